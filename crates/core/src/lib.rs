@@ -1,0 +1,1 @@
+//! Logical ordering, locksets and access histories of the fastracer data-race detector.

@@ -1,0 +1,1 @@
+//! Options, symbolisation and reports of the fastracer data-race detector.

@@ -1,0 +1,1 @@
+//! The in-process runtime of the fastracer data-race detector.

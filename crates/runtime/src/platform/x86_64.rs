@@ -1,0 +1,113 @@
+//! What is specific to x86-64: the thread's words, and entry points that know their caller.
+
+use std::arch::{asm, global_asm};
+
+// Two initial-exec thread-local words, which cost no call even in a shared library: the thread's
+// state, and the return address of the latest entry point.
+global_asm!(
+    ".pushsection .tdata.fastracer_thread,\"awT\",@progbits",
+    ".p2align 3",
+    ".globl fastracer_thread_words",
+    ".hidden fastracer_thread_words",
+    ".type fastracer_thread_words,@object",
+    "fastracer_thread_words:",
+    ".quad {unstarted}",
+    ".quad 0",
+    ".size fastracer_thread_words,16",
+    ".popsection",
+    unstarted = sym crate::thread::UNSTARTED,
+);
+
+#[inline(always)]
+fn thread_word<const OFFSET: usize>() -> usize {
+    let word: usize;
+    // SAFETY: reads one of the two words defined above.
+    unsafe {
+        asm!(
+            "mov {word}, qword ptr [rip + fastracer_thread_words@gottpoff]",
+            "mov {word}, qword ptr fs:[{word} + {offset}]",
+            word = out(reg) word,
+            offset = const OFFSET,
+            options(nostack, readonly, pure, preserves_flags),
+        );
+    }
+    word
+}
+
+/// The address of the calling thread's state.
+#[inline(always)]
+pub fn thread_state() -> usize {
+    thread_word::<0>()
+}
+
+pub fn set_thread_state(address: usize) {
+    // SAFETY: writes the first of the two words defined above.
+    unsafe {
+        asm!(
+            "mov {offset}, qword ptr [rip + fastracer_thread_words@gottpoff]",
+            "mov qword ptr fs:[{offset}], {address}",
+            offset = out(reg) _,
+            address = in(reg) address,
+            options(nostack, preserves_flags),
+        );
+    }
+}
+
+/// The return address of the latest [`entry_point!`] on this thread. Read it first thing: any call
+/// may pass through another entry point.
+#[inline(always)]
+pub fn caller() -> usize {
+    thread_word::<8>()
+}
+
+#[inline(always)]
+pub fn stack_pointer() -> usize {
+    let pointer: usize;
+    // SAFETY: only reads a register.
+    unsafe { asm!("mov {}, rsp", out(reg) pointer, options(nomem, nostack, preserves_flags)) };
+    pointer
+}
+
+/// Exports the C symbol `$name`, which notes its caller and continues in `$target`, an
+/// `extern "C"` or `extern "C-unwind"` function of any signature.
+macro_rules! entry_point {
+    ($name:expr => $target:path) => {
+        const _: () = {
+            #[unsafe(naked)]
+            #[unsafe(export_name = $name)]
+            unsafe extern "C" fn entry() {
+                // r10 and r11 carry no argument and need not be kept.
+                ::std::arch::naked_asm!(
+                    ".cfi_startproc",
+                    "mov r10, qword ptr [rip + fastracer_thread_words@gottpoff]",
+                    "mov r11, qword ptr [rsp]",
+                    "mov qword ptr fs:[r10 + 8], r11",
+                    "jmp {target}",
+                    ".cfi_endproc",
+                    target = sym $target,
+                )
+            }
+        };
+    };
+}
+
+/// Exports the one-argument C symbol `$name`, which passes `$target` its return address too.
+macro_rules! hook {
+    ($name:expr => $target:path) => {
+        const _: () = {
+            #[unsafe(naked)]
+            #[unsafe(export_name = $name)]
+            unsafe extern "C" fn entry() {
+                ::std::arch::naked_asm!(
+                    ".cfi_startproc",
+                    "mov rsi, qword ptr [rsp]",
+                    "jmp {target}",
+                    ".cfi_endproc",
+                    target = sym $target,
+                )
+            }
+        };
+    };
+}
+
+pub(crate) use {entry_point, hook};
