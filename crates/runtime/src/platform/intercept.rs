@@ -1,0 +1,212 @@
+//! Defines functions that stand in for those of other libraries, and finds the ones that they hide.
+//!
+//! Exceptions, `longjmp` and thread cancellation pass through interceptors. The runtime is built
+//! with `panic=abort`, where a `"C-unwind"` call aborts on a foreign exception and a `"C"` call has
+//! no landing pad at all. So everything here is `"C"`, and an interceptor must hold nothing with a
+//! destructor across its real call.
+
+use std::ffi::{CString, c_char};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::{ptr, slice};
+
+use super::modules;
+
+/// The definition of a symbol that the program would use without the runtime.
+pub struct Next {
+    name: &'static str,
+    /// Empty for the default. Before glibc 2.36, `dlsym(RTLD_NEXT)` prefers the oldest version.
+    version: &'static str,
+    address: AtomicUsize,
+}
+
+impl Next {
+    /// Both strings end in a NUL. Use [`next!`], which lists the result for [`resolve_all`].
+    pub const fn new(name: &'static str, version: &'static str) -> Self {
+        let address = AtomicUsize::new(0);
+        Self {
+            name,
+            version,
+            address,
+        }
+    }
+
+    /// Ends the process, as the loader would, if no library defines the symbol.
+    #[inline(always)]
+    pub fn address(&self) -> usize {
+        self.known().unwrap_or_else(|| self.require())
+    }
+
+    /// The address, if it was looked up already.
+    #[inline(always)]
+    pub fn known(&self) -> Option<usize> {
+        Some(self.address.load(Relaxed)).filter(|&address| address != 0)
+    }
+
+    /// The address, if any loaded library defines the symbol.
+    pub fn find(&self) -> Option<usize> {
+        self.known()
+            .or_else(|| self.find_in_scope())
+            .or_else(|| self.find_in_local_libraries())
+    }
+
+    #[cold]
+    fn require(&self) -> usize {
+        self.find().unwrap_or_else(|| {
+            let name = self.name.trim_end_matches('\0');
+            let message = format!("fastracer: no library that is loaded defines `{name}`\n");
+            // SAFETY: the message is valid for its length.
+            unsafe {
+                libc::syscall(libc::SYS_write, 2usize, message.as_ptr(), message.len());
+                libc::syscall(libc::SYS_exit_group, 127usize);
+            }
+            unreachable!()
+        })
+    }
+
+    fn c_name(&self) -> *const c_char {
+        self.name.as_ptr().cast()
+    }
+
+    fn remember(&self, address: usize) -> Option<usize> {
+        self.address.store(address, Relaxed);
+        self.known()
+    }
+
+    /// This finds `memcpy` and `malloc`, so it must call neither.
+    fn find_in_scope(&self) -> Option<usize> {
+        let mut address = 0;
+        // SAFETY: both strings end in a NUL.
+        unsafe {
+            if libc_wins_lookup() {
+                // The host's choice, such as its allocator, comes before our own dependencies.
+                address = libc::dlsym(libc::RTLD_DEFAULT, self.c_name()) as usize;
+                if address != 0 && !modules::is_own(address) {
+                    return self.remember(address);
+                }
+                address = 0;
+            }
+            if self.version.len() > 1 {
+                let version = self.version.as_ptr().cast();
+                address = libc::dlvsym(libc::RTLD_NEXT, self.c_name(), version) as usize;
+            }
+            if address == 0 {
+                address = libc::dlsym(libc::RTLD_NEXT, self.c_name()) as usize;
+            }
+            if address == 0 {
+                libc::dlerror();
+                return None;
+            }
+        }
+        self.remember(address)
+    }
+
+    /// A plugin's dependencies, such as the C++ library under a C host, are outside our scope.
+    fn find_in_local_libraries(&self) -> Option<usize> {
+        let mut paths: Vec<CString> = Vec::new();
+        modules::for_each(|module| paths.push(module.path().into()));
+        paths.iter().find_map(|path| {
+            // SAFETY: nothing is loaded, and the handle is used only while it is open. That of the
+            // defining library stays open, since we keep an address in it.
+            unsafe {
+                let handle = libc::dlopen(path.as_ptr(), libc::RTLD_LAZY | libc::RTLD_NOLOAD);
+                if !handle.is_null() {
+                    let address = libc::dlsym(handle, self.c_name()) as usize;
+                    if address != 0 && !modules::is_own(address) {
+                        return self.remember(address);
+                    }
+                    libc::dlclose(handle);
+                }
+                libc::dlerror();
+                None
+            }
+        })
+    }
+}
+
+/// Whether glibc comes before the runtime in symbol lookup, as when plain Python loads a checked
+/// library. No call then reaches an interceptor until it is rebound.
+pub fn libc_wins_lookup() -> bool {
+    // We intercept the first name and not the second, and one library of glibc defines both.
+    let [intercepted, plain] = [c"pthread_spin_trylock", c"pthread_testcancel"]
+        // SAFETY: the names end in a NUL.
+        .map(|name| unsafe { libc::dlsym(libc::RTLD_DEFAULT, name.as_ptr()) } as usize);
+    modules::extent_at(plain).is_some_and(|glibc| glibc.contains(&intercepted))
+}
+
+/// Looks up every [`next!`] that is in scope. A lookup on first use would take the loader's lock,
+/// perhaps in a signal handler, and would free the program's pending `dlerror` message.
+pub fn resolve_all() {
+    unsafe extern "C" {
+        static __start_fastracer_next: u8;
+        static __stop_fastracer_next: u8;
+    }
+    let (start, stop) = (
+        &raw const __start_fastracer_next,
+        &raw const __stop_fastracer_next,
+    );
+    let count = (stop as usize - start as usize) / size_of::<Next>();
+    let first = ptr::with_exposed_provenance::<Next>(start as usize);
+    // SAFETY: the linker gathers the section between these symbols, and only `next!` fills it.
+    for next in unsafe { slice::from_raw_parts(first, count) } {
+        next.known().or_else(|| next.find_in_scope());
+    }
+}
+
+/// The `&'static` [`Next`] of a symbol, with an optional version.
+macro_rules! next {
+    ($name:expr $(, $version:literal)?) => {{
+        #[unsafe(link_section = "fastracer_next")]
+        static NEXT: $crate::platform::Next =
+            $crate::platform::Next::new(concat!($name, "\0"), concat!($($version,)? "\0"));
+        &NEXT
+    }};
+}
+
+/// Exports C functions that stand in for those of the same name in a later library.
+///
+/// ```text
+/// interceptor! {
+///     fn sem_post(semaphore: usize) -> c_int = |real, pc| { ...; real(semaphore) }
+///     fn read | __read (file: c_int, buffer: usize, size: usize) -> isize = |real, pc| { ... }
+///     fn pthread_cond_signal @ "GLIBC_2.3.2" (condition: usize) -> c_int = |real, _| { ... }
+/// }
+/// ```
+///
+/// `real` calls the hidden function, and `pc` is the caller's return address. `real` needs no
+/// `unsafe`, on the understanding that it gets the program's own arguments or ones as valid.
+macro_rules! interceptor {
+    ($(
+        $(#[$attribute:meta])*
+        fn $($name:ident $(@ $version:literal)?)|+ ($($parameters:tt)*) $(-> $result:ty)?
+            = |$real:pat_param, $pc:pat_param| $body:block
+    )*) => {$(
+        $crate::platform::interceptor!(
+            @each [$([$name $($version)?])+] (($($parameters)*) [$($result)?] $real, $pc, $body)
+        );
+    )*};
+    (@each [$($symbol:tt)+] $definition:tt) => {
+        $($crate::platform::interceptor!(@one $symbol $definition);)+
+    };
+    (@one [$name:ident $($version:literal)?]
+        (($($argument:ident: $type:ty),* $(,)?) [$($result:ty)?]
+            $real:pat_param, $pc:pat_param, $body:block)
+    ) => {
+        const _: () = {
+            #[allow(clippy::too_many_arguments)]
+            extern "C" fn stand_in($($argument: $type),*) $(-> $result)? {
+                let $pc = $crate::platform::caller();
+                let $real = |$($argument: $type),*| $(-> $result)? {
+                    type Real = extern "C" fn($($type),*) $(-> $result)?;
+                    let next = $crate::platform::next!(stringify!($name) $(, $version)?);
+                    // SAFETY: the hidden function has the signature of its stand-in.
+                    let real = unsafe { ::std::mem::transmute::<usize, Real>(next.address()) };
+                    real($($argument),*)
+                };
+                $body
+            }
+            $crate::platform::entry_point!(stringify!($name) => stand_in);
+        };
+    };
+}
+
+pub(crate) use {interceptor, next};

@@ -1,0 +1,77 @@
+//! The executable and shared libraries that are loaded.
+
+use std::ffi::{CStr, c_int, c_void};
+use std::ops::Range;
+use std::slice;
+
+/// A loaded ELF object.
+pub struct Module<'a>(&'a libc::dl_phdr_info);
+
+impl Module<'_> {
+    /// Empty for the executable.
+    pub fn path(&self) -> &CStr {
+        // SAFETY: the loader keeps the name for as long as the module.
+        unsafe { CStr::from_ptr(self.0.dlpi_name) }
+    }
+
+    /// What the loader added to the addresses in the file.
+    pub fn bias(&self) -> usize {
+        self.0.dlpi_addr as usize
+    }
+
+    fn headers(&self, kind: u32) -> impl Iterator<Item = &libc::Elf64_Phdr> {
+        // SAFETY: the loader keeps the program headers mapped for as long as the module.
+        let all = unsafe { slice::from_raw_parts(self.0.dlpi_phdr, self.0.dlpi_phnum.into()) };
+        all.iter().filter(move |header| header.p_type == kind)
+    }
+
+    /// Where the segments of one `PT_*` kind lie in memory.
+    pub fn segments(&self, kind: u32) -> impl Iterator<Item = Range<usize>> {
+        self.headers(kind).map(|header| {
+            let start = self.bias().wrapping_add(header.p_vaddr as usize);
+            start..start + header.p_memsz as usize
+        })
+    }
+
+    /// From the first loaded byte to the last.
+    pub fn extent(&self) -> Range<usize> {
+        self.segments(libc::PT_LOAD)
+            .reduce(|first, last| first.start..last.end)
+            .unwrap_or_default()
+    }
+
+    /// The module's number for `__tls_get_addr`, and the size of its block.
+    pub(super) fn thread_local_block(&self) -> Option<(usize, usize)> {
+        let size = self.headers(libc::PT_TLS).next()?.p_memsz as usize;
+        (size > 0).then_some((self.0.dlpi_tls_modid, size))
+    }
+}
+
+/// Visits the modules in load order, under the loader's lock: `visit` must not call `dl*`.
+pub fn for_each(mut visit: impl FnMut(&Module)) {
+    type Visitor<'a> = &'a mut dyn FnMut(&Module);
+    unsafe extern "C" fn step(info: *mut libc::dl_phdr_info, _: usize, data: *mut c_void) -> c_int {
+        // SAFETY: `data` is the visitor below, and the loader passes a valid description.
+        unsafe { (*data.cast::<Visitor>())(&Module(&*info)) };
+        0
+    }
+    let mut visitor: Visitor = &mut visit;
+    // SAFETY: the visitor outlives the walk.
+    unsafe { libc::dl_iterate_phdr(Some(step), (&raw mut visitor).cast()) };
+}
+
+/// The extent of the module that holds `address`.
+pub fn extent_at(address: usize) -> Option<Range<usize>> {
+    let mut found = None;
+    for_each(|module| {
+        if module.extent().contains(&address) {
+            found = Some(module.extent());
+        }
+    });
+    found
+}
+
+/// Whether `address` is in the module that holds the runtime.
+pub fn is_own(address: usize) -> bool {
+    extent_at(address).is_some_and(|extent| extent.contains(&(is_own as *const () as usize)))
+}
