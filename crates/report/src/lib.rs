@@ -1,1 +1,27 @@
 //! Options, symbolisation and reports of the fastracer data-race detector.
+//!
+//! Inside a checked program, a [`Reporter`] turns each [`raw`] race into an entry of the [`model`],
+//! shows it and appends it to the [`journal`]. A launcher reads the journals, combines them with a
+//! [`Merger`], and passes the result to [`render`].
+
+mod describe;
+mod error;
+mod files;
+mod frames;
+mod identity;
+pub mod journal;
+mod merge;
+pub mod model;
+pub mod options;
+pub mod process;
+pub mod raw;
+pub mod render;
+mod reporter;
+mod symbols;
+mod wording;
+
+pub use error::Error;
+pub use merge::Merger;
+pub use model::Report;
+pub use options::Options;
+pub use reporter::Reporter;

@@ -1,0 +1,107 @@
+//! Which frames are the user's, and how a logical stack divides into tasks.
+
+use crate::model::{Access, Frame};
+use crate::wording::file_name;
+
+/// Where system and toolchain sources start.
+const LIBRARY_ROOTS: &[&str] = &[
+    "/usr/include/",
+    "/usr/local/include/",
+    "/rustc/",
+    "/rust/deps/",
+];
+
+/// Folders of libraries that may be installed anywhere.
+const LIBRARY_FOLDERS: &[&str] = &[
+    "/include/c++/",
+    "/lib/gcc/",
+    "/lib/clang/",
+    "/sysroot/usr/include/",
+    "/include/oneapi/",
+    "/include/tbb/",
+    "/lib/rustlib/",
+    "/registry/src/",
+    "/include/fastracer/",
+    "/tbb-mirror/",
+];
+
+/// Names that are a library's wherever their source lies.
+const RESERVED_NAMES: &[&str] = &[
+    "__fastracer",
+    "fastracer::",
+    "fastracer_runtime::",
+    "__tsan_",
+    "tbb::detail::",
+    "__pstl::",
+    "__gnu_cxx::",
+    "rayon::",
+    "rayon_core::",
+];
+
+/// Names that users also write, in a specialisation of `std::hash` or a namespace of their own.
+/// They count only where the file is unknown.
+const LIKELY_NAMES: &[&str] = &[
+    "std::", "tbb::", "core::", "alloc::", "test::", "__libc_", "_start",
+];
+
+const LIBRARY_MODULES: &[&str] = &[
+    "libc.so",
+    "ld-linux",
+    "libpthread",
+    "libstdc++",
+    "libc++",
+    "libgcc_s",
+    "libgfortran",
+    "libtbb",
+    "libomp",
+    "libiomp",
+    "libgomp",
+    "libfastracer",
+];
+
+fn starts_with_any(text: &str, prefixes: &[&str]) -> bool {
+    prefixes.iter().any(|prefix| text.starts_with(prefix))
+}
+
+impl Frame {
+    /// Whether the frame belongs to a parallel runtime, a standard library or fastracer itself.
+    pub fn is_library(&self) -> bool {
+        let function = self.function.as_deref().unwrap_or_default();
+        let module = file_name(self.module.as_deref().unwrap_or_default());
+        starts_with_any(function, RESERVED_NAMES)
+            || starts_with_any(module, LIBRARY_MODULES)
+            || match self.file.as_deref() {
+                Some(file) => {
+                    starts_with_any(file, LIBRARY_ROOTS)
+                        || LIBRARY_FOLDERS.iter().any(|folder| file.contains(folder))
+                }
+                None => starts_with_any(function, LIKELY_NAMES),
+            }
+    }
+
+    /// The file and line, if both are known.
+    pub fn position(&self) -> Option<(&str, u32)> {
+        Some((self.file.as_deref()?, self.line?))
+    }
+}
+
+/// The index of the frame that stands for a stack: the innermost of the user's, or failing that
+/// the one that says most.
+pub fn site_index(stack: &[Frame]) -> Option<usize> {
+    let first = |test: fn(&Frame) -> bool| stack.iter().position(test);
+    first(|frame| frame.line.is_some() && !frame.is_library())
+        .or_else(|| first(|frame| frame.module.is_some() && !frame.is_library()))
+        .or_else(|| first(|frame| frame.line.is_some()))
+        .or_else(|| first(|_| true))
+}
+
+pub fn site(stack: &[Frame]) -> Option<&Frame> {
+    site_index(stack).map(|index| &stack[index])
+}
+
+impl Access {
+    /// The user's frame to which the access is charged.
+    pub fn site(&self) -> Option<&Frame> {
+        site(&self.stack)
+    }
+}

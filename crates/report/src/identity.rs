@@ -1,0 +1,116 @@
+//! What makes two conflicts the same race, and the order of races and of their two sides.
+//!
+//! Nothing here depends on the schedule, on addresses, or on the folder that holds the sources.
+
+use std::cmp::Ordering;
+
+use crate::model::{Access, Frame, Op, Race};
+use crate::wording::file_name;
+
+/// Where an access lies: a source line or, with no debug information, a place in a module.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Place {
+    name: String,
+    number: u64,
+    path: String,
+}
+
+impl Place {
+    pub fn of(access: &Access) -> Self {
+        access.site().map(Self::of_frame).unwrap_or_default()
+    }
+
+    pub fn of_frame(frame: &Frame) -> Self {
+        let (path, number) = match frame.position() {
+            Some((file, line)) => (file, line.into()),
+            None => (
+                frame.module.as_deref().unwrap_or_default(),
+                frame.offset.unwrap_or_default(),
+            ),
+        };
+        Self {
+            name: file_name(path).into(),
+            number,
+            path: path.into(),
+        }
+    }
+}
+
+pub fn places(race: &Race) -> [Place; 2] {
+    race.accesses.each_ref().map(Place::of)
+}
+
+/// Orders the two sides of a race.
+pub fn compare_sides(a: &Access, b: &Access) -> Ordering {
+    let key = |access: &Access| (Place::of(access), rank(access), access.task.iteration);
+    key(a).cmp(&key(b))
+}
+
+/// Orders the conflicts of one pair of lines. The least is the one that the report shows.
+pub fn compare_examples(a: &Race, b: &Race) -> Ordering {
+    let key = |race: &Race| {
+        let reads = race.accesses.iter().filter(|access| access.op == Op::Read);
+        (reads.count(), race.accesses.each_ref().map(rank))
+    };
+    key(a).cmp(&key(b))
+}
+
+fn rank(access: &Access) -> impl Ord + use<> {
+    let column = access.site().and_then(|frame| frame.column);
+    let lines: Vec<_> = (access.stack.iter())
+        .filter(|frame| !frame.is_library())
+        .map(|frame| frame.line)
+        .collect();
+    (
+        access.op,
+        column,
+        access.size,
+        lines.len(),
+        lines,
+        access.locks.clone(),
+    )
+}
+
+pub fn sort(races: &mut [Race]) {
+    races.sort_by_cached_key(|race| {
+        let [a, b] = places(race);
+        (
+            a.name,
+            a.number,
+            b.name,
+            b.number,
+            race.id.clone(),
+            a.path,
+            b.path,
+        )
+    });
+}
+
+/// Names a pair of lines. Their text tells apart files of one name in different folders.
+pub fn id(accesses: &[Access; 2]) -> String {
+    digest(accesses.each_ref().map(|access| {
+        let Place { name, number, .. } = Place::of(access);
+        let text = access.source_line().map(without_blanks).unwrap_or_default();
+        format!("{name}\0{number}\0{text}")
+    }))
+}
+
+/// Hashes two descriptions, in either order.
+pub fn digest(mut sides: [String; 2]) -> String {
+    sides.sort();
+    let hash = twox_hash::XxHash64::oneshot(0, sides.join("\n").as_bytes());
+    format!("{hash:016x}")
+}
+
+pub fn without_blanks(line: &str) -> String {
+    line.split_whitespace().collect()
+}
+
+impl Access {
+    /// The text of the user's line.
+    pub fn source_line(&self) -> Option<&str> {
+        let excerpt = self.source.as_ref()?;
+        let index = self.site()?.line?.checked_sub(excerpt.first_line)?;
+        excerpt.lines.get(index as usize).map(String::as_str)
+    }
+}

@@ -1,0 +1,137 @@
+//! The journal: a file to which a process appends what it finds, so that nothing is lost however
+//! it ends. Each line is one JSON record.
+//!
+//! A launcher sets [`FOLDER_VARIABLE`], and every checked process under it starts a journal there.
+
+use std::fs;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::time::{SystemTime, UNIX_EPOCH};
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::Error;
+use crate::files;
+use crate::model::{Race, Report, Warning};
+use crate::process::Process;
+
+/// Names the folder for journals, by an absolute path.
+pub const FOLDER_VARIABLE: &str = "FASTRACER_JOURNAL";
+
+const EXTENSION: &str = "journal";
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Record {
+    Start {
+        process: Process,
+        engine: String,
+    },
+    Race(Box<Race>),
+    Warning(Warning),
+    /// The finished report, which supersedes the records before it.
+    End(Report),
+}
+
+pub(crate) struct Writer {
+    path: PathBuf,
+}
+
+impl Writer {
+    pub fn new(folder: &Path) -> Self {
+        // Process ids repeat: after an exec, in time, and between machines.
+        let now = SystemTime::now()
+            .duration_since(UNIX_EPOCH)
+            .unwrap_or_default();
+        let name = format!("{}-{}.{EXTENSION}", now.as_nanos(), std::process::id());
+        Self {
+            path: folder.join(name),
+        }
+    }
+
+    pub fn append(&self, record: &Record) -> Result<(), Error> {
+        let append = || {
+            // Starting the line keeps the record readable after one that a full disk cut off.
+            let mut line = vec![b'\n'];
+            serde_json::to_writer(&mut line, record)?;
+            files::append(&self.path, &line)
+        };
+        append().map_err(|error: io::Error| {
+            Error::new(format!(
+                "cannot write the journal {}: {error}",
+                self.path.display()
+            ))
+        })
+    }
+}
+
+/// What one process left.
+#[derive(Clone, Debug, Default)]
+pub struct Journal {
+    pub process: Process,
+    pub report: Report,
+}
+
+/// The journals in `folder`, oldest first. With none, no checked process ran.
+pub fn list(folder: &Path) -> Result<Vec<PathBuf>, Error> {
+    let mut paths = fs::read_dir(folder)
+        .and_then(|entries| {
+            entries
+                .map(|entry| Ok(entry?.path()))
+                .collect::<io::Result<Vec<_>>>()
+        })
+        .map_err(|error| Error::new(format!("cannot list {}: {error}", folder.display())))?;
+    paths.retain(|path| {
+        path.extension()
+            .is_some_and(|extension| extension == EXTENSION)
+    });
+    paths.sort();
+    Ok(paths)
+}
+
+impl Journal {
+    pub fn load(path: &Path) -> Result<Self, Error> {
+        Ok(Self::parse(&files::read_text(path, "journal")?))
+    }
+
+    /// A journal that lacks its end, or is damaged after its last end, gives an incomplete report.
+    pub fn parse(text: &str) -> Self {
+        let mut journal = Self::default();
+        let mut whole = false;
+        for line in text.lines().filter(|line| !line.is_empty()) {
+            let report = &mut journal.report;
+            match serde_json::from_str(line) {
+                Ok(Record::Start { process, engine }) => {
+                    journal.process = process;
+                    report.stats.engine = engine;
+                }
+                Ok(Record::Race(race)) => report.races.push(*race),
+                Ok(Record::Warning(warning)) => report.warnings.push(warning),
+                Ok(Record::End(finished)) => (*report, whole) = (finished, true),
+                Err(_) => whole = false,
+            }
+        }
+        let report = &mut journal.report;
+        if !whole {
+            report.warnings.push(Warning::cut_short(format!(
+                "{} was killed or is still running, so only the races found until then are here",
+                journal.process.name()
+            )));
+        }
+        report.complete &= !report.warnings.iter().any(|warning| warning.incomplete);
+        journal
+    }
+
+    /// The report, in which each race that names no test or rank names this process.
+    pub fn into_report(mut self) -> Report {
+        for race in self
+            .report
+            .races
+            .iter_mut()
+            .filter(|race| race.seen_in.is_empty())
+        {
+            race.seen_in.push(self.process.name());
+        }
+        self.report
+    }
+}

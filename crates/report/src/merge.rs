@@ -1,0 +1,144 @@
+//! Merging the reports of many processes into one. The order of adding does not matter.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::identity::{self, Place};
+use crate::model::{Race, Report, Stats, SuppressionUse, Warning};
+
+#[derive(Default)]
+pub struct Merger {
+    races: BTreeMap<String, MergedRace>,
+    warnings: BTreeMap<WarningKey, Warning>,
+    suppressions: BTreeMap<(String, usize, String), u64>,
+    engines: BTreeSet<String>,
+    stats: Stats,
+    incomplete: bool,
+}
+
+struct MergedRace {
+    example: Race,
+    count: u64,
+    seen_in: BTreeSet<Label>,
+}
+
+/// A name split before its final number, so that rank 2 sorts before rank 10.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Label {
+    stem: String,
+    digits: usize,
+    name: String,
+}
+
+impl Label {
+    fn new(name: String) -> Self {
+        let stem = name
+            .trim_end_matches(|c: char| c.is_ascii_digit())
+            .to_owned();
+        let digits = name.len() - stem.len();
+        Self { stem, digits, name }
+    }
+}
+
+pub(crate) type WarningKey = (String, String, Vec<Place>);
+
+pub(crate) fn warning_key(warning: &Warning) -> WarningKey {
+    // The message of a warning about two accesses may differ by element or schedule.
+    let message = if warning.accesses.is_empty() {
+        &warning.message
+    } else {
+        ""
+    };
+    let places = warning.accesses.iter().map(Place::of).collect();
+    (warning.kind.clone(), message.into(), places)
+}
+
+impl Merger {
+    pub fn add(&mut self, report: Report) {
+        self.incomplete |= !report.complete;
+        for race in report.races {
+            self.add_race(race);
+        }
+        for warning in report.warnings {
+            self.warnings
+                .entry(warning_key(&warning))
+                .or_insert(warning);
+        }
+        for used in report.suppressions {
+            let hits = self.suppressions.entry((used.file, used.line, used.rule));
+            add(hits.or_default(), used.hits);
+        }
+        self.add_stats(report.stats);
+    }
+
+    fn add_race(&mut self, mut race: Race) {
+        let merged = self
+            .races
+            .entry(race.id.clone())
+            .or_insert_with(|| MergedRace {
+                example: race.clone(),
+                count: 0,
+                seen_in: BTreeSet::new(),
+            });
+        add(&mut merged.count, race.count);
+        merged
+            .seen_in
+            .extend(race.seen_in.drain(..).map(Label::new));
+        if identity::compare_examples(&race, &merged.example).is_lt() {
+            merged.example = race;
+        }
+    }
+
+    fn add_stats(&mut self, stats: Stats) {
+        let sum = &mut self.stats;
+        add(&mut sum.tasks, stats.tasks);
+        add(&mut sum.suppressed, stats.suppressed);
+        add(&mut sum.baselined, stats.baselined);
+        for (sum, count) in [
+            (&mut sum.processes, stats.processes.or(Some(1))),
+            (&mut sum.reads, stats.reads),
+            (&mut sum.writes, stats.writes),
+        ] {
+            if let Some(count) = count {
+                add(sum.get_or_insert(0), count);
+            }
+        }
+        for (name, count) in stats.details {
+            add(sum.details.entry(name).or_default(), count);
+        }
+        let engines = stats.engine.split('+').filter(|name| !name.is_empty());
+        self.engines.extend(engines.map(Into::into));
+    }
+
+    pub fn finish(self) -> Report {
+        let mut races: Vec<Race> = (self.races.into_values())
+            .map(|merged| Race {
+                count: merged.count,
+                seen_in: merged.seen_in.into_iter().map(|label| label.name).collect(),
+                ..merged.example
+            })
+            .collect();
+        identity::sort(&mut races);
+        Report {
+            complete: !self.incomplete,
+            races,
+            warnings: self.warnings.into_values().collect(),
+            stats: Stats {
+                engine: Vec::from_iter(self.engines).join("+"),
+                ..self.stats
+            },
+            suppressions: (self.suppressions.into_iter())
+                .map(|((file, line, rule), hits)| SuppressionUse {
+                    rule,
+                    file,
+                    line,
+                    hits,
+                })
+                .collect(),
+            ..Report::default()
+        }
+    }
+}
+
+fn add(sum: &mut u64, count: u64) {
+    *sum = sum.saturating_add(count);
+}

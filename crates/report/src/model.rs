@@ -1,0 +1,280 @@
+//! The report as data. Its serialised form is JSON schema 1.
+//!
+//! Fields may be added within the schema, so all that can be are optional when reading.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::Error;
+use crate::files;
+
+pub const SCHEMA: u32 = 1;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Report {
+    pub schema: u32,
+    /// False if some of the run went unchecked. A warning then says why.
+    pub complete: bool,
+    pub races: Vec<Race>,
+    #[serde(default)]
+    pub warnings: Vec<Warning>,
+    #[serde(default)]
+    pub stats: Stats,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub suppressions: Vec<SuppressionUse>,
+}
+
+impl Default for Report {
+    fn default() -> Self {
+        Self {
+            schema: SCHEMA,
+            complete: true,
+            races: Vec::new(),
+            warnings: Vec::new(),
+            stats: Stats::default(),
+            suppressions: Vec::new(),
+        }
+    }
+}
+
+impl Report {
+    /// Reads a saved JSON report.
+    pub fn load(path: &Path) -> Result<Self, Error> {
+        let text = files::read_text(path, "report")?;
+        Self::parse(&text).map_err(|error| error.within(path.display()))
+    }
+
+    pub fn parse(text: &str) -> Result<Self, Error> {
+        #[derive(Deserialize)]
+        struct Versioned {
+            schema: u32,
+        }
+        let wrong_schema = |schema| {
+            Error::new(format!(
+                "the report has schema {schema}, but this version of fastracer reads schema {SCHEMA}"
+            ))
+        };
+        match serde_json::from_str::<Self>(text) {
+            Ok(report) if report.schema == SCHEMA => Ok(report),
+            Ok(report) => Err(wrong_schema(report.schema)),
+            Err(error) => Err(match serde_json::from_str(text) {
+                Ok(Versioned { schema }) if schema != SCHEMA => wrong_schema(schema),
+                _ => Error::new(format!("not a fastracer JSON report: {error}")),
+            }),
+        }
+    }
+}
+
+/// All conflicts between one pair of the user's source lines.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Race {
+    pub id: String,
+    /// Like `id`, but unchanged by edits that only move the two lines.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub fingerprint: String,
+    pub kind: String,
+    #[serde(default)]
+    pub count: u64,
+    #[serde(default)]
+    pub location: Location,
+    pub accesses: [Access; 2],
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub hints: Vec<Hint>,
+    /// The tests, ranks or commands that have the race.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub seen_in: Vec<String>,
+}
+
+/// The memory that both sides access.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Location {
+    pub kind: MemoryKind,
+    /// The variable, with its field and element where they are known.
+    pub name: Option<String>,
+    /// The size of the whole variable or heap block.
+    pub size: Option<u64>,
+    pub offset: Option<u64>,
+    pub allocated: Vec<Frame>,
+    /// The function that declares a local variable.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub function: Option<Arc<str>>,
+    /// The bit-fields that share the byte.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub bit_fields: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum MemoryKind {
+    Heap,
+    Stack,
+    Global,
+    ThreadLocal,
+    #[default]
+    #[serde(other)]
+    Unknown,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Access {
+    pub op: Op,
+    #[serde(default)]
+    pub size: u32,
+    #[serde(default)]
+    pub atomic: bool,
+    /// The write is the freeing of a heap block.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub frees: bool,
+    /// The task's frames, then those that spawned it, and so on up to the main thread.
+    #[serde(default)]
+    pub stack: Vec<Frame>,
+    #[serde(default)]
+    pub locks: Vec<Lock>,
+    #[serde(default)]
+    pub task: Task,
+    /// The lines around the access, so that a saved report needs no source tree.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub source: Option<Excerpt>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Op {
+    Write,
+    #[default]
+    Read,
+}
+
+impl Op {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Write => "write",
+            Self::Read => "read",
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Frame {
+    pub function: Option<Arc<str>>,
+    pub file: Option<Arc<str>>,
+    pub line: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub column: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub module: Option<Arc<str>>,
+    /// The address within the module, given where there is no line.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub offset: Option<u64>,
+    /// The construct by which this frame spawned the task of the frames before it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub spawns: Option<Arc<str>>,
+    /// The function's whole demangled name, which suppressions match.
+    #[serde(skip)]
+    pub signature: Option<Arc<str>>,
+    /// The line that declares the function.
+    #[serde(skip)]
+    pub function_line: Option<u32>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Lock {
+    pub name: String,
+    pub mode: LockMode,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum LockMode {
+    Exclusive,
+    Shared,
+}
+
+/// The task of an access. The main thread's is empty.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Task {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub kind: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub iteration: Option<i64>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub spawned: Vec<Frame>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Excerpt {
+    pub first_line: u32,
+    pub lines: Vec<String>,
+}
+
+/// A likely mend.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Hint {
+    pub kind: String,
+    pub message: String,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Warning {
+    pub kind: String,
+    pub message: String,
+    #[serde(default)]
+    pub accesses: Vec<Access>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub stack: Vec<Frame>,
+    /// This warning is a reason why the report is not complete.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub incomplete: bool,
+}
+
+impl Warning {
+    pub fn new(kind: &str, message: impl Into<String>) -> Self {
+        Self {
+            kind: kind.into(),
+            message: message.into(),
+            ..Self::default()
+        }
+    }
+
+    pub(crate) fn cut_short(message: impl Into<String>) -> Self {
+        Self {
+            incomplete: true,
+            ..Self::new("cut-short", message)
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Stats {
+    pub engine: String,
+    pub tasks: u64,
+    /// The races that a suppression or the baseline hides.
+    pub suppressed: u64,
+    /// The part of `suppressed` that the baseline hides.
+    pub baselined: u64,
+    /// How many processes a merged report covers.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub processes: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reads: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub writes: Option<u64>,
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub details: BTreeMap<String, u64>,
+}
+
+/// What one line of a suppression file hid.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct SuppressionUse {
+    pub rule: String,
+    pub file: String,
+    pub line: usize,
+    pub hits: u64,
+}

@@ -1,0 +1,115 @@
+//! The types that an option's value can have.
+
+use std::path::PathBuf;
+
+use crate::wording::nearest;
+
+pub(super) trait Value: Sized {
+    /// The error says what was expected.
+    fn parse(text: &str) -> Result<Self, String>;
+}
+
+impl Value for bool {
+    fn parse(text: &str) -> Result<Self, String> {
+        match text {
+            "1" | "true" | "yes" => Ok(true),
+            "0" | "false" | "no" => Ok(false),
+            _ => Err("0 or 1".into()),
+        }
+    }
+}
+
+impl Value for u8 {
+    fn parse(text: &str) -> Result<Self, String> {
+        text.parse().map_err(|_| "a number from 0 to 255".into())
+    }
+}
+
+impl Value for usize {
+    fn parse(text: &str) -> Result<Self, String> {
+        text.parse().map_err(|_| "a whole number, 0 or more".into())
+    }
+}
+
+impl Value for String {
+    fn parse(text: &str) -> Result<Self, String> {
+        Ok(text.into())
+    }
+}
+
+/// An empty path turns the option off.
+impl Value for Option<PathBuf> {
+    fn parse(text: &str) -> Result<Self, String> {
+        Ok((!text.is_empty()).then(|| text.replace("%b", &program_name()).into()))
+    }
+}
+
+pub(crate) fn program_name() -> String {
+    let program = std::env::current_exe().unwrap_or_default();
+    let name = program.file_name().unwrap_or_default();
+    name.to_string_lossy().into_owned()
+}
+
+macro_rules! choice {
+    ($(#[$doc:meta])* $type:ident { $($variant:ident = $name:literal),* $(,)? }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum $type { $($variant),* }
+
+        impl $type {
+            pub fn name(self) -> &'static str {
+                match self { $(Self::$variant => $name),* }
+            }
+        }
+
+        impl Value for $type {
+            fn parse(text: &str) -> Result<Self, String> {
+                const NAMES: &[&str] = &[$($name),*];
+                match text {
+                    $($name => Ok(Self::$variant),)*
+                    _ => Err(format!(
+                        "one of {} (the nearest is `{}`)",
+                        NAMES.join(", "),
+                        nearest(text, NAMES.iter().copied()),
+                    )),
+                }
+            }
+        }
+    };
+}
+
+choice! {
+    /// The detection algorithm.
+    Engine {
+        Fastracer = "fastracer",
+        Paper = "paper",
+        Fasttrack = "fasttrack",
+        Spd3 = "spd3",
+        Ptracer = "ptracer",
+        Cracer = "cracer",
+    }
+}
+
+choice! {
+    /// How finely loops are cut, and whether teams are enlarged.
+    Split { Off = "off", Auto = "auto", Full = "full" }
+}
+
+choice! {
+    Color { Auto = "auto", Always = "always", Never = "never" }
+}
+
+impl Color {
+    pub fn applies(self, to_terminal: bool) -> bool {
+        let set = |name| std::env::var_os(name).filter(|value| !value.is_empty());
+        match self {
+            Self::Auto => {
+                to_terminal
+                    && set("NO_COLOR").is_none()
+                    && set("TERM").is_none_or(|terminal| terminal != "dumb")
+            }
+            Self::Always => true,
+            Self::Never => false,
+        }
+    }
+}

@@ -1,0 +1,88 @@
+//! A race as the runtime finds it: addresses, with no names yet.
+//!
+//! A stack is a list of return addresses, innermost first.
+
+use std::ops::Range;
+use std::path::PathBuf;
+
+#[derive(Clone, Debug, Default)]
+pub struct RawRace {
+    /// The first byte that both sides access.
+    pub address: usize,
+    pub earlier: RawAccess,
+    pub later: RawAccess,
+    pub memory: RawMemory,
+    /// A lock may have handed the memory from one side to the other.
+    pub possible_hand_off: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct RawAccess {
+    pub write: bool,
+    pub atomic: bool,
+    pub frees: bool,
+    pub size: u32,
+    /// The task's own frames.
+    pub stack: Vec<usize>,
+    pub locks: Vec<RawLock>,
+    pub iteration: Option<i64>,
+    /// Where the task was spawned, then its parent, and so on. Empty for the main thread.
+    pub spawns: Vec<RawSpawn>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct RawLock {
+    /// A very small or non-canonical address is a pseudo-lock.
+    pub address: usize,
+    pub shared: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct RawSpawn {
+    pub construct: String,
+    pub stack: Vec<usize>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub enum RawMemory {
+    Heap {
+        base: usize,
+        size: usize,
+        allocated: Vec<usize>,
+    },
+    /// The live frames of the owning thread, where they are known.
+    Stack {
+        frames: Vec<RawFrame>,
+    },
+    ThreadLocal,
+    /// A global, or memory that the runtime knows nothing of.
+    #[default]
+    Other,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct RawFrame {
+    /// An address within the function.
+    pub pc: usize,
+    /// The function's stack pointer after its prologue.
+    pub sp: usize,
+}
+
+/// An executable or shared library that is mapped into the process.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct RawModule {
+    pub path: PathBuf,
+    /// What the loader added to the addresses in the file.
+    pub bias: usize,
+    pub addresses: Range<usize>,
+}
+
+/// What the runtime has counted by the end of a run.
+#[derive(Clone, Debug, Default)]
+pub struct Totals {
+    pub tasks: u64,
+    pub reads: u64,
+    pub writes: u64,
+    /// Further named figures, reported under `stats=1`.
+    pub details: Vec<(&'static str, u64)>,
+}
