@@ -1,0 +1,46 @@
+//! Writes the tables of embedded files that `src/assets.rs` includes.
+
+use std::fmt::Write;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+
+pub fn write_table(package: &Path, runtime: &[PathBuf], out: &Path) -> Result<()> {
+    let include = package.join("include");
+    println!("cargo::rerun-if-changed={}", include.display());
+    let headers = bundle("include", &include, &files_under(&include)?)?;
+    let runtime = bundle("runtime", out, runtime)?;
+    fs_err::write(out.join("headers.rs"), headers)?;
+    fs_err::write(out.join("runtime.rs"), runtime)?;
+    Ok(())
+}
+
+/// A `Bundle` expression, named after its contents.
+fn bundle(kind: &str, root: &Path, files: &[PathBuf]) -> Result<String> {
+    let mut hasher = DefaultHasher::new();
+    let mut entries = String::new();
+    for path in files {
+        let name = path.strip_prefix(root)?;
+        (name, fs_err::read(path)?).hash(&mut hasher);
+        writeln!(entries, "({name:?}, include_bytes!({path:?})),")?;
+    }
+    let digest = hasher.finish();
+    Ok(format!(
+        "Bundle {{ name: \"{kind}-{digest:016x}\", files: &[\n{entries}] }}\n"
+    ))
+}
+
+fn files_under(folder: &Path) -> Result<Vec<PathBuf>> {
+    let mut files = Vec::new();
+    for entry in fs_err::read_dir(folder)? {
+        let path = entry?.path();
+        if path.is_dir() {
+            files.extend(files_under(&path)?);
+        } else {
+            files.push(path);
+        }
+    }
+    files.sort();
+    Ok(files)
+}

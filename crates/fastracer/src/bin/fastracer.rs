@@ -1,0 +1,5 @@
+//! The `fastracer` command.
+
+fn main() -> std::process::ExitCode {
+    fastracer::cli::main()
+}

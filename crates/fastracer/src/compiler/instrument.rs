@@ -1,0 +1,110 @@
+//! The flags that make a compiler report every memory access, at its true source line.
+
+use anyhow::{Result, bail};
+
+use super::{CommandLine, Compiler, Family, Language};
+use crate::assets::HEADERS;
+use crate::process::WrongCall;
+use crate::store::Store;
+
+/// Sanitizers whose runtimes replace the same functions as ours.
+const RIVAL_SANITIZERS: [&str; 5] = ["address", "hwaddress", "kernel-address", "leak", "memory"];
+
+/// Functions that gcc would expand inline after it has instrumented the code.
+const INTERCEPTED_BUILTINS: &str = "bcmp bcopy bzero memchr memcmp memcpy memmove mempcpy memset \
+    snprintf sprintf stpcpy stpncpy strcat strcmp strcpy strlen strncat strncmp strncpy";
+
+const GCC: &[&str] = &[
+    // Block moves stay calls, which the runtime sees.
+    "-mstringop-strategy=libcall",
+    // A load that the source does not make could be a false alarm.
+    "-fno-hoist-adjacent-loads",
+    // Merged code has only one of its source lines.
+    "-fno-crossjumping",
+    "-fno-ipa-icf",
+    "-fno-tree-tail-merge",
+];
+
+const CLANG: &[&str] = &[
+    "-fno-sanitize-link-runtime",
+    // Accesses wider than 16 bytes get no hook.
+    "-fno-vectorize",
+    "-fno-slp-vectorize",
+];
+
+const LLVM: &[&str] = &[
+    "-tsan-compound-read-before-write",
+    // Merged code has no source line.
+    "-enable-tail-merge=false",
+    "-simplifycfg-hoist-common=false",
+    "-simplifycfg-sink-common=false",
+];
+
+pub fn refuse_conflicts(line: &CommandLine) -> Result<()> {
+    let lists = line.values("-fsanitize=").filter_map(|list| list.to_str());
+    let mut sanitizers = lists.flat_map(|list| list.split(','));
+    if let Some(rival) = sanitizers.find(|name| RIVAL_SANITIZERS.contains(name)) {
+        bail!(WrongCall(format!(
+            "-fsanitize={rival} cannot be combined with race checking: use a separate build for it"
+        )));
+    }
+    if let Some(option) = ["-static", "-static-pie"].iter().find(|it| line.has(it)) {
+        bail!(WrongCall(format!(
+            "{option} is not supported, because the runtime wraps the shared C library: leave it out"
+        )));
+    }
+    if let Some(option) = ["-m32", "-mx32"].iter().find(|it| line.has(it)) {
+        bail!(WrongCall(format!(
+            "{option} is not supported, because the runtime is 64-bit: leave it out"
+        )));
+    }
+    Ok(())
+}
+
+/// Puts our headers and the overlays of the standard library on the system include path.
+pub fn add_headers(line: &mut CommandLine) -> Result<()> {
+    let headers = HEADERS.unpack(Store::Cache)?;
+    for folder in [headers.join("overlay"), headers] {
+        line.prepend(["-isystem".into(), folder]);
+    }
+    Ok(())
+}
+
+pub fn add_flags(compiler: &Compiler, line: &mut CommandLine) {
+    // These go first, so that the user's `-g0` or `-fno-sanitize=thread` overrides them.
+    let mut defaults = vec!["-g".to_owned(), "-fsanitize=thread".to_owned()];
+    let mut overrides = match compiler.family {
+        Family::Gcc => gcc_flags(compiler, line),
+        Family::Clang => clang_flags(),
+    };
+    // The fortified forms of the string functions are builtins that are expanded inline.
+    overrides.push("-U_FORTIFY_SOURCE".to_owned());
+    if compiler.family == Family::Clang && compiler.major_version >= 14 {
+        for flags in [&mut defaults, &mut overrides] {
+            flags.insert(0, "--start-no-unused-arguments".to_owned());
+            flags.push("--end-no-unused-arguments".to_owned());
+        }
+    }
+    line.prepend(defaults);
+    line.append(overrides);
+}
+
+fn gcc_flags(compiler: &Compiler, line: &CommandLine) -> Vec<String> {
+    let mut flags: Vec<String> = GCC.iter().map(ToString::to_string).collect();
+    if compiler.major_version >= 11 {
+        // It warns that ThreadSanitizer ignores fences, which we do not.
+        flags.push("-Wno-tsan".to_owned());
+    }
+    // gfortran warns about options of the C family.
+    if line.sources().all(|(_, it)| it != Language::Fortran) {
+        let builtins = INTERCEPTED_BUILTINS.split(' ');
+        flags.extend(builtins.map(|name| format!("-fno-builtin-{name}")));
+    }
+    flags
+}
+
+fn clang_flags() -> Vec<String> {
+    let llvm = LLVM.iter().flat_map(|option| ["-mllvm", option]);
+    let flags = CLANG.iter().copied().chain(llvm);
+    flags.map(ToString::to_string).collect()
+}
