@@ -1,0 +1,3 @@
+//! The state of a thread.
+
+pub static UNSTARTED: u8 = 0;
