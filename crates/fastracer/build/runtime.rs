@@ -11,7 +11,7 @@ use anyhow::Result;
 
 use crate::{output_of, variable};
 
-const PARTS: [&str; 3] = ["core", "report", "runtime"];
+const PARTS: [&str; 4] = ["core", "engines", "report", "runtime"];
 
 /// Settings of the outer build that must not reach the runtime.
 const OUTER_SETTINGS: [&str; 5] = [
