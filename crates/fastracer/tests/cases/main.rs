@@ -1,0 +1,122 @@
+//! Builds each program under `tests/cases` with the real compilers, runs it, and compares the
+//! report with the program's labels. CONTRIBUTING.md describes the labels and the matrix.
+
+mod case;
+mod matrix;
+#[path = "../support/mod.rs"]
+mod support;
+
+use std::process::{Command, ExitCode};
+use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
+
+use fastracer_report::Report;
+use libtest_mimic::{Arguments, Failed, Trial};
+
+use case::Case;
+use matrix::{Build, Matrix};
+use support::{Outcome, Project, RACE_STATUS, Toolchain};
+
+const BUILD_LIMIT: Duration = Duration::from_secs(600);
+const RUN_LIMIT: Duration = Duration::from_secs(120);
+
+fn main() -> ExitCode {
+    let matrix = Matrix::from_environment();
+    let mut trials = Vec::new();
+    for case in case::all() {
+        for build in matrix.builds(&case) {
+            let (case, runs) = (case.clone(), matrix.runs());
+            let name = format!("{}::{build}", case.name());
+            trials.push(Trial::test(name, move || test(&case, build, &runs)));
+        }
+    }
+    assert!(!trials.is_empty(), "no case was found");
+    libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
+}
+
+/// `runs` holds the thread count of each run.
+fn test(case: &Case, build: Build, runs: &[usize]) -> Result<(), Failed> {
+    // Cargo commands on one package wait for each other, which must not count against their time.
+    static CARGO: Mutex<()> = Mutex::new(());
+    let _turn =
+        (build == Build::Cargo).then(|| CARGO.lock().unwrap_or_else(PoisonError::into_inner));
+
+    let labels = case.labels()?;
+    let (project, mut compile, program) = prepare(case, build);
+    let built = Outcome::of(compile.args(&labels.flags), BUILD_LIMIT);
+    if built.status != Some(0) {
+        return Err(format!("does not build: {built}").into());
+    }
+    for (index, &threads) in runs.iter().enumerate() {
+        let json = project.path(format!("report-{index}.json"));
+        let mut command = project.command("taskset");
+        command
+            .args(["-c", &first_processors(threads)])
+            .args(&program)
+            .env("OMP_NUM_THREADS", threads.to_string())
+            .env("RAYON_NUM_THREADS", threads.to_string())
+            .env(
+                "FASTRACER_OPTIONS",
+                format!("json={} {}", json.display(), labels.options),
+            );
+        let ran = Outcome::of(&mut command, RUN_LIMIT);
+        let verdict = Report::load(&json)
+            .map_err(|error| error.to_string())
+            .and_then(|report| case.judge(&labels, &report));
+        let expected = if case.is_racy() { RACE_STATUS } else { 0 };
+        match verdict {
+            Err(fault) => return Err(format!("on {threads} thread(s), {fault}\n{ran}").into()),
+            Ok(()) if ran.status != Some(expected) => return Err(ran.to_string().into()),
+            Ok(()) => {}
+        }
+    }
+    Ok(())
+}
+
+/// The folder to work in, the command that builds the case, and the words that run it.
+fn prepare(case: &Case, build: Build) -> (Project, Command, Vec<String>) {
+    match build {
+        Build::Compiler(toolchain, level) => {
+            let project = Project::new(toolchain);
+            let mut compile = project.command("fastracer");
+            compile
+                .args(case.driver())
+                .args([&format!("-O{level}"), "-Wall", "-Wextra", "-Werror"])
+                .args(["-o", "case"])
+                .arg(&case.source)
+                .args(case.libraries());
+            (project, compile, vec!["./case".into()])
+        }
+        Build::Cargo => {
+            let target = concat!(env!("CARGO_TARGET_TMPDIR"), "/cases");
+            let project = Project::new(Toolchain::Gcc).with("CARGO_TARGET_DIR", target);
+            let manifest = case.suite.join("Cargo.toml").display().to_string();
+            let words = |action| {
+                let select = [
+                    "--quiet",
+                    "--manifest-path",
+                    &manifest,
+                    "--bin",
+                    case.stem(),
+                ];
+                let words = ["cargo", "fastracer", action].into_iter().chain(select);
+                words.map(String::from).collect::<Vec<_>>()
+            };
+            let mut compile = project.command("cargo");
+            compile.args(&words("build")[1..]);
+            (project, compile, words("run"))
+        }
+    }
+}
+
+/// oneTBB starts one thread for each processor that it may use.
+fn first_processors(count: usize) -> String {
+    // SAFETY: an empty set is valid, and the call is given its size.
+    let allowed = unsafe {
+        let mut set: libc::cpu_set_t = std::mem::zeroed();
+        libc::sched_getaffinity(0, size_of_val(&set), &mut set);
+        (0..libc::CPU_SETSIZE as usize).filter(move |&processor| libc::CPU_ISSET(processor, &set))
+    };
+    let chosen: Vec<_> = allowed.take(count).map(|it| it.to_string()).collect();
+    chosen.join(",")
+}

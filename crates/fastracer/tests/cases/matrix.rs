@@ -1,0 +1,73 @@
+//! Which builds and runs each case gets. The environment selects them.
+
+use std::fmt;
+
+use crate::case::Case;
+use crate::support::Toolchain;
+
+const LEVELS: [u8; 3] = [0, 1, 2];
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Build {
+    /// With its optimisation level.
+    Compiler(Toolchain, u8),
+    Cargo,
+}
+
+impl fmt::Display for Build {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Compiler(toolchain, level) => write!(formatter, "{}-O{level}", toolchain.name()),
+            Self::Cargo => formatter.write_str("cargo"),
+        }
+    }
+}
+
+pub struct Matrix {
+    toolchains: Vec<Toolchain>,
+    /// With none, the levels take turns, so that a quick run still covers each.
+    levels: Option<Vec<u8>>,
+    threads: Vec<usize>,
+    repeats: usize,
+}
+
+impl Matrix {
+    pub fn from_environment() -> Self {
+        let toolchain = |name: &str| Toolchain::ALL.into_iter().find(|it| it.name() == name);
+        let number = |text: &str| text.parse().ok().filter(|&number| number > 0);
+        Self {
+            toolchains: list("CASES_COMPILERS", toolchain).unwrap_or(Toolchain::ALL.into()),
+            levels: list("CASES_LEVELS", |text| text.parse().ok()),
+            threads: list("CASES_THREADS", number).unwrap_or(vec![1, 2]),
+            repeats: list("CASES_REPEATS", number).map_or(1, |numbers| numbers[0]),
+        }
+    }
+
+    pub fn builds(&self, case: &Case) -> Vec<Build> {
+        if case.extension() == "rs" {
+            return vec![Build::Cargo];
+        }
+        let turn: usize = case.stem().bytes().map(usize::from).sum();
+        let mut builds = Vec::new();
+        for &toolchain in &self.toolchains {
+            if toolchain == Toolchain::Clang && case.extension() == "f90" {
+                continue;
+            }
+            let one = [LEVELS[(turn + toolchain as usize) % LEVELS.len()]];
+            let levels = self.levels.as_deref().unwrap_or(&one);
+            builds.extend(levels.iter().map(|&it| Build::Compiler(toolchain, it)));
+        }
+        builds
+    }
+
+    /// The thread count of each run.
+    pub fn runs(&self) -> Vec<usize> {
+        self.threads.repeat(self.repeats)
+    }
+}
+
+fn list<T>(variable: &str, parse: impl Fn(&str) -> Option<T>) -> Option<Vec<T>> {
+    let text = std::env::var(variable).ok()?;
+    let item = |item| parse(item).unwrap_or_else(|| panic!("{variable}: bad value `{item}`"));
+    Some(text.split(',').map(item).collect())
+}

@@ -1,0 +1,158 @@
+//! Runs the built commands as a user would, in a folder of their own.
+// Each test program uses its own part of this module.
+#![allow(dead_code)]
+
+mod outcome;
+
+use std::ffi::{OsStr, OsString};
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::Duration;
+
+use fastracer_report::Report;
+use tempfile::TempDir;
+
+pub use outcome::Outcome;
+
+pub const RACE_STATUS: i32 = 66;
+const TIME_LIMIT: Duration = Duration::from_secs(600);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Toolchain {
+    Gcc,
+    Clang,
+}
+
+impl Toolchain {
+    pub const ALL: [Self; 2] = [Self::Gcc, Self::Clang];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Gcc => "gcc",
+            Self::Clang => "clang",
+        }
+    }
+
+    /// The C and C++ compilers. `FASTRACER_TEST_GCC` and `FASTRACER_TEST_CLANG` name other C ones.
+    pub fn compilers(self) -> [String; 2] {
+        let (variable, usual, cxx) = match self {
+            Self::Gcc => ("FASTRACER_TEST_GCC", "gcc", "g++"),
+            Self::Clang => ("FASTRACER_TEST_CLANG", "clang-19", "clang++"),
+        };
+        let c = std::env::var(variable).unwrap_or(usual.into());
+        let (before, after) = c.rsplit_once(self.name()).expect(variable);
+        let cxx = format!("{before}{cxx}{after}");
+        [c, cxx]
+    }
+}
+
+pub fn repository() -> &'static Path {
+    let package = Path::new(env!("CARGO_MANIFEST_DIR"));
+    package.ancestors().nth(2).unwrap()
+}
+
+/// The folder of the built commands.
+pub fn binaries() -> &'static Path {
+    Path::new(env!("CARGO_BIN_EXE_fastracer")).parent().unwrap()
+}
+
+/// A temporary folder, and the environment of the commands that run in it.
+pub struct Project {
+    folder: TempDir,
+    environment: Vec<(OsString, OsString)>,
+}
+
+impl Project {
+    pub fn new(toolchain: Toolchain) -> Self {
+        let [c, cxx] = toolchain.compilers();
+        let inherited = std::env::var_os("PATH").unwrap_or_default();
+        let path = [binaries().into()]
+            .into_iter()
+            .chain(std::env::split_paths(&inherited));
+        let scratch = Path::new(env!("CARGO_TARGET_TMPDIR"));
+        let project = Self {
+            folder: TempDir::with_prefix("fastracer-test-").unwrap(),
+            environment: Vec::new(),
+        };
+        project
+            .with("PATH", std::env::join_paths(path).unwrap())
+            .with("XDG_CACHE_HOME", scratch.join("cache"))
+            .with("XDG_DATA_HOME", scratch.join("data"))
+            .with("FASTRACER_CC", c)
+            .with("FASTRACER_CXX", cxx)
+            .with("FASTRACER_OPTIONS", "")
+            .with("TSAN_OPTIONS", "")
+            .with("OMP_WAIT_POLICY", "passive")
+    }
+
+    /// Sets a variable for every later command.
+    pub fn with(mut self, name: &str, value: impl AsRef<OsStr>) -> Self {
+        self.environment.push((name.into(), value.as_ref().into()));
+        self
+    }
+
+    pub fn path(&self, name: impl AsRef<Path>) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    pub fn write(&self, name: impl AsRef<Path>, contents: impl AsRef<[u8]>) -> &Self {
+        let path = self.path(name);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(path, contents).unwrap();
+        self
+    }
+
+    /// Copies a file, or a folder's contents, from a path within the repository.
+    pub fn copy(&self, source: &str) -> &Self {
+        let mut source = repository().join(source);
+        if source.is_dir() {
+            source.push(".");
+        }
+        Outcome::of(
+            self.command("cp").arg("-R").arg(source).arg("."),
+            TIME_LIMIT,
+        )
+        .succeeds();
+        self
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
+    }
+
+    pub fn report(&self, name: &str) -> Report {
+        Report::load(&self.path(name)).unwrap_or_else(|error| panic!("{error}"))
+    }
+
+    pub fn command(&self, program: impl AsRef<OsStr>) -> Command {
+        let mut command = Command::new(program);
+        command
+            .current_dir(self.folder.path())
+            .envs(self.environment.iter().cloned());
+        command
+    }
+
+    /// Runs a shell script, which stops at the first command that fails.
+    pub fn shell(&self, script: &str) -> Outcome {
+        Outcome::of(self.command("sh").args(["-ec", script]), TIME_LIMIT)
+    }
+}
+
+/// For each race, the innermost line of `file` in each access, or 0 where a stack has none.
+pub fn racing_lines(report: &Report, file: &str) -> Vec<[u32; 2]> {
+    let pairs = report.races.iter().map(|race| {
+        let mut lines = race.accesses.each_ref().map(|access| {
+            let own = access.stack.iter().find(|frame| {
+                let path = frame.file.as_deref().unwrap_or_default();
+                Path::new(path).ends_with(file)
+            });
+            own.and_then(|frame| frame.line).unwrap_or(0)
+        });
+        lines.sort_unstable();
+        lines
+    });
+    let mut pairs: Vec<_> = pairs.collect();
+    pairs.sort_unstable();
+    pairs
+}
