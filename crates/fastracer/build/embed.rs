@@ -10,6 +10,10 @@ pub fn write_table(package: &Path, runtime: &[PathBuf], out: &Path) -> Result<()
     let include = package.join("include");
     println!("cargo::rerun-if-changed={}", include.display());
     let headers = bundle("include", &include, &files_under(&include)?)?;
+    let pass = package.join("pass");
+    println!("cargo::rerun-if-changed={}", pass.display());
+    let pass = bundle("pass", &pass, &files_under(&pass)?)?;
+    fs_err::write(out.join("pass.rs"), pass)?;
     let runtime = bundle("runtime", out, runtime)?;
     fs_err::write(out.join("headers.rs"), headers)?;
     fs_err::write(out.join("runtime.rs"), runtime)?;

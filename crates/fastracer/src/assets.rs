@@ -18,6 +18,9 @@ pub static HEADERS: Bundle = include!(concat!(env!("OUT_DIR"), "/headers.rs"));
 /// The runtime as an object and as a shared library, and the list of its symbols.
 pub static RUNTIME: Bundle = include!(concat!(env!("OUT_DIR"), "/runtime.rs"));
 
+/// The sources of the compiler plugins.
+pub static PASS: Bundle = include!(concat!(env!("OUT_DIR"), "/pass.rs"));
+
 impl Bundle {
     /// Returns the folder that holds the files.
     pub fn unpack(&self, store: Store) -> Result<PathBuf> {

@@ -5,6 +5,7 @@ mod check;
 pub mod cli;
 mod compiler;
 mod openmp;
+mod pass;
 mod process;
 mod runtime;
 mod store;

@@ -2,8 +2,9 @@
 
 use anyhow::{Result, bail};
 
-use super::{CommandLine, Compiler, Family, Language};
+use super::{CommandLine, Compiler, Family, Language, Stage};
 use crate::assets::HEADERS;
+use crate::pass;
 use crate::process::WrongCall;
 use crate::store::Store;
 
@@ -25,12 +26,10 @@ const GCC: &[&str] = &[
     "-fno-tree-tail-merge",
 ];
 
-const CLANG: &[&str] = &[
-    "-fno-sanitize-link-runtime",
-    // Accesses wider than 16 bytes get no hook.
-    "-fno-vectorize",
-    "-fno-slp-vectorize",
-];
+const CLANG: &[&str] = &["-fno-sanitize-link-runtime"];
+
+/// The stock instrumentation gives no hook to accesses wider than 16 bytes.
+const CLANG_WITHOUT_PASS: &[&str] = &["-fno-vectorize", "-fno-slp-vectorize"];
 
 const LLVM: &[&str] = &[
     "-tsan-compound-read-before-write",
@@ -77,6 +76,14 @@ pub fn add_flags(compiler: &Compiler, line: &mut CommandLine) {
         Family::Gcc => gcc_flags(compiler, line),
         Family::Clang => clang_flags(),
     };
+    let compiles = line.stage() != Stage::Preprocess && line.sources().next().is_some();
+    match compiles.then(|| pass::option(compiler)) {
+        Some(Ok(option)) => line.append([option]),
+        _ if compiler.family == Family::Clang => {
+            overrides.extend(CLANG_WITHOUT_PASS.iter().map(ToString::to_string));
+        }
+        _ => {}
+    }
     // The fortified forms of the string functions are builtins that are expanded inline.
     overrides.push("-U_FORTIFY_SOURCE".to_owned());
     if compiler.family == Family::Clang && compiler.major_version >= 14 {

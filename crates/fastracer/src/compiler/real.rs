@@ -24,6 +24,8 @@ pub struct Compiler {
     pub language: Language,
     pub family: Family,
     pub major_version: u32,
+    /// What it prints for `-v`.
+    pub banner: String,
     /// The program and its first arguments, as in `ccache gcc`. Never empty.
     words: Vec<OsString>,
 }
@@ -62,6 +64,7 @@ impl Compiler {
             language,
             family,
             major_version,
+            banner: banner.into_owned(),
             words,
         })
     }

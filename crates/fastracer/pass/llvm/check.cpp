@@ -1,0 +1,116 @@
+#include "check.h"
+
+#include <llvm/IR/Module.h>
+#include <llvm/Transforms/Utils/BasicBlockUtils.h>
+
+namespace fastracer {
+namespace {
+
+constexpr StringLiteral placeholder = "fastracer.check";
+constexpr StringLiteral hookAttribute = "fastracer-hook";
+
+enum Operand { Address, Size, Stride, Count, When, KindOperand, Alignment };
+
+bool isConstantOne(Value *value) {
+    auto *constant = dyn_cast<ConstantInt>(value);
+    return constant && constant->isOne();
+}
+
+void lower(Check check) {
+    branchOnCondition(check);
+    IRBuilder<> builder(check.call);
+    StringRef verb = check.kind == Kind::Read ? "read" : "write";
+    int64_t size = check.fixedSize().value_or(0);
+    if (isPowerOf2_64(size) && size <= 16) {
+        bool aligned = check.align.value() >= std::min<uint64_t>(size, 8);
+        StringRef prefix = aligned ? "__tsan_" : "__tsan_unaligned_";
+        callHook(builder, prefix + (check.kind == Kind::Update ? "read_write" : verb) + Twine(size), check.address);
+    } else if (check.isOnePiece()) {
+        callHook(builder, "__tsan_" + verb + "_range", {check.address, check.size});
+    } else {
+        callHook(builder, "__fastracer_" + verb + "_strided", {check.address, check.size, check.stride, check.count});
+    }
+    check.call->eraseFromParent();
+}
+
+} // namespace
+
+Check Check::range(Kind kind, Value *address, Value *size, Align align, DebugLoc location) {
+    IRBuilder<> constants(address->getContext());
+    return {kind, address, size, constants.getInt64(0), constants.getInt64(1), constants.getTrue(), align, location};
+}
+
+std::optional<Check> Check::of(Instruction &instruction) {
+    auto *call = dyn_cast<CallInst>(&instruction);
+    if (!call || !call->getCalledFunction() || call->getCalledFunction()->getName() != placeholder)
+        return std::nullopt;
+    auto value = [&](Operand operand) { return call->getArgOperand(operand); };
+    auto number = [&](Operand operand) { return cast<ConstantInt>(value(operand))->getZExtValue(); };
+    return Check{Kind(number(KindOperand)), value(Address), value(Size), value(Stride), value(Count), value(When),
+                 Align(number(Alignment)),  call->getDebugLoc(), call};
+}
+
+CallInst *Check::insertBefore(Instruction *position) const {
+    IRBuilder<> builder(position);
+    builder.SetCurrentDebugLocation(location);
+    return callHook(builder, placeholder,
+                    {address, size, stride, count, when, builder.getInt64(int(kind)), builder.getInt64(align.value())});
+}
+
+bool Check::isOnePiece() const { return isConstantOne(count); }
+
+bool Check::isUnconditional() const { return isConstantOne(when); }
+
+std::optional<int64_t> Check::fixedSize() const {
+    auto *constant = dyn_cast<ConstantInt>(size);
+    if (!constant || !isOnePiece() || !isUnconditional()) return std::nullopt;
+    return constant->getSExtValue();
+}
+
+SmallVector<Check> checksIn(BasicBlock &block) {
+    SmallVector<Check> checks;
+    for (Instruction &instruction : block)
+        if (auto check = Check::of(instruction)) checks.push_back(*check);
+    return checks;
+}
+
+SmallVector<Check> checksIn(Function &function) {
+    SmallVector<Check> checks;
+    for (BasicBlock &block : function) checks.append(checksIn(block));
+    return checks;
+}
+
+CallInst *callHook(IRBuilder<> &builder, const Twine &name, ArrayRef<Value *> arguments) {
+    SmallVector<Type *> types;
+    for (Value *argument : arguments) types.push_back(argument->getType());
+    Module &module = *builder.GetInsertBlock()->getModule();
+    auto *type = FunctionType::get(builder.getVoidTy(), types, false);
+    CallInst *call = builder.CreateCall(module.getOrInsertFunction(name.str(), type), arguments);
+    call->addFnAttr(Attribute::get(module.getContext(), hookAttribute));
+    call->setOnlyAccessesInaccessibleMemory();
+    call->setDoesNotThrow();
+    call->addFnAttr(Attribute::WillReturn);
+    // The return address names the source line, so each call must stay a call of its own.
+    call->addFnAttr(Attribute::NoMerge);
+    call->setTailCallKind(CallInst::TCK_NoTail);
+    return call;
+}
+
+bool isHook(const CallBase &call) { return call.hasFnAttr(hookAttribute); }
+
+void branchOnCondition(Check &check) {
+    if (check.isUnconditional()) return;
+    Instruction *end = SplitBlockAndInsertIfThen(check.when, check.call, false);
+    check.when = ConstantInt::getTrue(end->getContext());
+    check.call->eraseFromParent();
+    check.call = check.insertBefore(end);
+}
+
+void lowerChecks(Module &module) {
+    Function *declaration = module.getFunction(placeholder);
+    if (!declaration) return;
+    for (User *user : make_early_inc_range(declaration->users())) lower(*Check::of(*cast<Instruction>(user)));
+    declaration->eraseFromParent();
+}
+
+} // namespace fastracer

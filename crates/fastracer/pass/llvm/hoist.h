@@ -1,0 +1,40 @@
+// Replaces a check in a loop without barriers by one before the loop, when the bytes that it will
+// touch are known exactly on entry.
+#pragma once
+
+#include "barriers.h"
+#include "check.h"
+
+#include <llvm/Analysis/ScalarEvolution.h>
+#include <llvm/IR/Dominators.h>
+
+namespace fastracer {
+
+struct LoopAnalyses {
+    LoopInfo &loops;
+    DominatorTree &dominators;
+    ScalarEvolution &evolution;
+};
+
+/// What a check does in the course of one loop, in values that are known before the loop.
+struct Sweep {
+    const SCEV *address, *size, *stride, *count;
+    /// The check runs in no iteration unless this holds.
+    const SCEV *when;
+    /// How far its address moves in each iteration.
+    const SCEV *step;
+    /// It runs in this many of the first iterations, and in no other.
+    const SCEV *trips;
+
+    static std::optional<Sweep> of(const Check &check, Loop &loop, LoopAnalyses analyses);
+};
+
+/// How often `block` runs, given that every iteration that does not leave the loop passes it.
+const SCEV *tripsOf(const BasicBlock *block, Loop &loop, LoopAnalyses analyses);
+
+/// Computes `values` before `loop`. Gives nothing if that could trap.
+std::optional<SmallVector<Value *>> expandBefore(Loop &loop, ArrayRef<const SCEV *> values, ScalarEvolution &evolution);
+
+void hoistChecks(const Barriers &barriers, LoopAnalyses analyses);
+
+} // namespace fastracer

@@ -1,0 +1,104 @@
+// An LLVM plugin that takes over the plain accesses from -fsanitize=thread.
+//
+// It runs after inlining and before vectorisation, so a loop whose checks it hoists is vectorised as
+// usual. The stock pass runs later, and still sees to atomics and to function entries and exits.
+#include "accesses.h"
+#include "barriers.h"
+#include "check.h"
+#include "hoist.h"
+#include "lines.h"
+#include "merge.h"
+#include "runs.h"
+
+#include <llvm/IR/InstIterator.h>
+#include <llvm/Passes/PassBuilder.h>
+#include <llvm/Transforms/Utils/LoopSimplify.h>
+#if LLVM_VERSION_MAJOR >= 22
+#include <llvm/Plugins/PassPlugin.h>
+#else
+#include <llvm/Passes/PassPlugin.h>
+#endif
+
+namespace fastracer {
+namespace {
+
+bool wantsChecks(const Function &function) {
+    return !function.isDeclaration() && function.hasFnAttribute(Attribute::SanitizeThread) &&
+           !function.hasFnAttribute(Attribute::Naked) &&
+           !function.hasFnAttribute(Attribute::DisableSanitizerInstrumentation);
+}
+
+void thinOutChecks(Function &function, const Barriers &barriers, FunctionAnalysisManager &manager) {
+    manager.invalidate(function, LoopSimplifyPass().run(function, manager));
+    LoopAnalyses analyses{manager.getResult<LoopAnalysis>(function), manager.getResult<DominatorTreeAnalysis>(function),
+                          manager.getResult<ScalarEvolutionAnalysis>(function)};
+    mergeChecks(function, barriers, analyses.evolution);
+    hoistChecks(barriers, analyses);
+    gatherRuns(function, barriers, analyses);
+    manager.invalidate(function, PreservedAnalyses::none());
+}
+
+/// Whether a report could ever show a frame of `function`.
+bool mayBeOnReportedStack(Function &function) {
+    return any_of(instructions(function), [](Instruction &instruction) {
+        bool isCall = isa<CallBase>(instruction) && (!isa<IntrinsicInst>(instruction) || isa<MemIntrinsic>(instruction));
+        return isCall || instruction.isAtomic();
+    });
+}
+
+void handOver(Function &function) {
+    function.removeFnAttr(Attribute::SanitizeThread);
+    // What was inferred about its effects did not include the hooks.
+    function.setMemoryEffects(function.getMemoryEffects() | MemoryEffects::inaccessibleMemOnly());
+    if (!mayBeOnReportedStack(function)) function.addFnAttr(Attribute::DisableSanitizerInstrumentation);
+}
+
+struct Instrument : PassInfoMixin<Instrument> {
+    static bool isRequired() { return true; }
+
+    PreservedAnalyses run(Module &module, ModuleAnalysisManager &moduleManager) {
+        SmallVector<Function *> functions;
+        for (Function &function : module)
+            if (wantsChecks(function)) functions.push_back(&function);
+        if (functions.empty()) return PreservedAnalyses::all();
+
+        auto &manager = moduleManager.getResult<FunctionAnalysisManagerModuleProxy>(module).getManager();
+        Barriers barriers(module, manager);
+        for (Function *function : functions) {
+            checkAccesses(*function, manager.getResult<TargetLibraryAnalysis>(*function));
+            manager.invalidate(*function, PreservedAnalyses::none());
+        }
+        for (Function *function : functions) {
+            if (!function->hasOptNone()) thinOutChecks(*function, barriers, manager);
+            handOver(*function);
+        }
+        lowerChecks(module);
+        return PreservedAnalyses::none();
+    }
+};
+
+struct KeepLines : PassInfoMixin<KeepLines> {
+    std::shared_ptr<LineKeeper> keeper;
+
+    PreservedAnalyses run(Function &function, FunctionAnalysisManager &) {
+        if (wantsChecks(function)) keeper->refresh(function);
+        return PreservedAnalyses::all();
+    }
+};
+
+void registerPasses(PassBuilder &builder) {
+    builder.registerPeepholeEPCallback([keeper = std::make_shared<LineKeeper>()](FunctionPassManager &passes, auto) {
+        passes.addPass(KeepLines{{}, keeper});
+    });
+    auto instrument = [](ModulePassManager &passes, auto...) { passes.addPass(Instrument()); };
+    builder.registerOptimizerEarlyEPCallback(instrument);
+    // For the pipelines that lack the earlier point. Elsewhere it finds nothing left to do.
+    builder.registerOptimizerLastEPCallback(instrument);
+}
+
+} // namespace
+} // namespace fastracer
+
+extern "C" LLVM_ATTRIBUTE_VISIBILITY_DEFAULT llvm::PassPluginLibraryInfo llvmGetPassPluginInfo() {
+    return {LLVM_PLUGIN_API_VERSION, "fastracer", "1", fastracer::registerPasses};
+}
