@@ -1,0 +1,124 @@
+//! What can be measured: programs, compilers, tools and input sizes.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use clap::ValueEnum;
+use serde::{Deserialize, Serialize};
+
+/// Defines an enum whose variants have one lower-case name in options, data and tables.
+macro_rules! named {
+    ($(#[$doc:meta])* $name:ident { $($variants:tt)* }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, ValueEnum, Serialize, Deserialize)]
+        #[serde(rename_all = "lowercase")]
+        pub enum $name { $($variants)* }
+
+        impl fmt::Display for $name {
+            fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+                out.write_str(&format!("{self:?}").to_lowercase())
+            }
+        }
+    };
+}
+pub(crate) use named;
+
+named! {
+    /// A folder of `benchmarks/`.
+    Suite { Paper, Tbb, Openmp, Rayon, Startup }
+}
+named!(Compiler { Clang, Gcc, Rustc });
+named!(Size {
+    Small,
+    Medium,
+    Large
+});
+named! {
+    /// `hooks` is ThreadSanitizer's instrumentation calling empty functions. The last six are engines.
+    Tool { Native, Hooks, Tsan, Fasttrack, Spd3, Cracer, Ptracer, Paper, Fastracer }
+}
+
+impl Tool {
+    pub const ENGINES: [Self; 6] = [
+        Self::Fasttrack,
+        Self::Spd3,
+        Self::Cracer,
+        Self::Ptracer,
+        Self::Paper,
+        Self::Fastracer,
+    ];
+
+    pub fn is_engine(self) -> bool {
+        Self::ENGINES.contains(&self)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Language {
+    C,
+    Cxx,
+    Fortran,
+    Rust,
+}
+
+/// One program, as one compiler builds it.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Target {
+    pub suite: Suite,
+    pub program: String,
+    pub compiler: Compiler,
+    /// Relative to `benchmarks/`.
+    pub source: PathBuf,
+}
+
+impl Target {
+    pub fn language(&self) -> Language {
+        language_of(&self.source).expect("only sources become targets")
+    }
+}
+
+impl fmt::Display for Target {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "{} ({})", self.program, self.compiler)
+    }
+}
+
+fn language_of(source: &Path) -> Option<Language> {
+    match source.extension()?.to_str()? {
+        "c" => Some(Language::C),
+        "cpp" => Some(Language::Cxx),
+        "f90" => Some(Language::Fortran),
+        "rs" => Some(Language::Rust),
+        _ => None,
+    }
+}
+
+/// Every source file of every suite, with each compiler that takes it.
+pub fn discover(benchmarks: &Path) -> Result<Vec<Target>> {
+    let mut targets = Vec::new();
+    for &suite in Suite::value_variants() {
+        let folder = match suite {
+            Suite::Rayon => PathBuf::from("rayon/src/bin"),
+            _ => PathBuf::from(suite.to_string()),
+        };
+        for entry in fs_err::read_dir(benchmarks.join(&folder))? {
+            let source = folder.join(entry?.file_name());
+            let compilers: &[Compiler] = match language_of(&source) {
+                Some(Language::C | Language::Cxx) => &[Compiler::Clang, Compiler::Gcc],
+                Some(Language::Fortran) => &[Compiler::Gcc],
+                Some(Language::Rust) => &[Compiler::Rustc],
+                None => &[],
+            };
+            let program = source.file_stem().unwrap_or_default().to_string_lossy();
+            targets.extend(compilers.iter().map(|&compiler| Target {
+                suite,
+                program: program.to_string(),
+                compiler,
+                source: source.clone(),
+            }));
+        }
+    }
+    targets.sort();
+    Ok(targets)
+}
