@@ -1,8 +1,17 @@
 //! One adapter per runtime: each turns that runtime's calls into [`crate::events`].
 
+pub mod caller;
+mod libc;
+mod process;
+mod pthread;
+
+pub use pthread::watch_exit;
+
 /// Runs once, in library mode, before any checked code.
 pub fn start() {
     crate::platform::resolve_all();
+    process::start();
+    watch_exit();
 }
 
 /// Runs, in library mode, whenever the constructor at `_pc` of a checked object file does.

@@ -6,7 +6,7 @@
 //! destructor across its real call.
 
 use std::ffi::{CString, c_char};
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::{ptr, slice};
 
 use super::modules;
@@ -17,6 +17,7 @@ pub struct Next {
     /// Empty for the default. Before glibc 2.36, `dlsym(RTLD_NEXT)` prefers the oldest version.
     version: &'static str,
     address: AtomicUsize,
+    is_absent: AtomicBool,
 }
 
 impl Next {
@@ -27,6 +28,7 @@ impl Next {
             name,
             version,
             address,
+            is_absent: AtomicBool::new(false),
         }
     }
 
@@ -47,6 +49,19 @@ impl Next {
         self.known()
             .or_else(|| self.find_in_scope())
             .or_else(|| self.find_in_local_libraries())
+    }
+
+    /// Like [`Self::find`], but it searches only once: for a symbol that we can do without.
+    #[inline(always)]
+    pub fn optional(&self) -> Option<usize> {
+        self.known().or_else(|| {
+            if self.is_absent.load(Relaxed) {
+                return None;
+            }
+            let found = self.find();
+            self.is_absent.store(found.is_none(), Relaxed);
+            found
+        })
     }
 
     #[cold]

@@ -1,13 +1,25 @@
 //! All that the runtime knows of the processor, of Linux and of glibc.
 
+mod glibc;
 mod intercept;
+mod linkage;
+mod local;
+mod machine_code;
 mod memory;
 pub mod modules;
+mod signals;
 mod thread;
+mod unwind;
 mod x86_64;
 
+pub use glibc::*;
 pub use intercept::{Next, libc_wins_lookup, resolve_all};
 pub(crate) use intercept::{interceptor, next};
+pub(crate) use linkage::weak_function;
+pub(crate) use local::local_word;
+pub use machine_code::{calls_any, result_is_unused};
 pub use memory::{discard, map_zeroed, unmap};
+pub use signals::*;
 pub use thread::{stack_bounds, thread_local_blocks, yield_now};
+pub use unwind::{find_return_address, function_at};
 pub use x86_64::*;

@@ -1,0 +1,57 @@
+//! Ends the report when the program exits, and forces the exit status.
+
+use std::ffi::c_int;
+use std::hint::black_box;
+
+use super::fork::is_checked_process;
+use crate::events;
+use crate::platform::interceptor;
+
+unsafe extern "C" {
+    fn __cxa_atexit(handler: extern "C" fn(usize), argument: usize, module: usize) -> c_int;
+    fn __cxa_at_quick_exit(handler: extern "C" fn(usize), module: usize) -> c_int;
+}
+
+#[used]
+#[unsafe(link_section = ".fini_array")]
+static FINALISER: extern "C" fn() = finish_last;
+
+pub fn start() {
+    // Keeps the linker from leaving this object in the archive.
+    black_box(&FINALISER);
+    // SAFETY: the handler is never unloaded.
+    unsafe { __cxa_at_quick_exit(after_quick_exit, 0) };
+}
+
+/// Runs among the modules' destructors. A handler registered now runs after all of them.
+extern "C" fn finish_last() {
+    // SAFETY: the handler is never unloaded.
+    if unsafe { __cxa_atexit(after_exit, 0, 0) } != 0 {
+        after_exit(0);
+    }
+}
+
+extern "C" fn after_exit(_: usize) {
+    if let Some(status) = finish() {
+        // SAFETY: glibc lets a handler call `exit`. It goes on with the other handlers, flushes the
+        // streams, and takes the new status.
+        unsafe { libc::exit(status) };
+    }
+}
+
+extern "C" fn after_quick_exit(_: usize) {
+    if let Some(status) = finish() {
+        // SAFETY: ends the process, as `quick_exit` was about to.
+        unsafe { libc::syscall(libc::SYS_exit_group, status) };
+    }
+}
+
+fn finish() -> Option<c_int> {
+    is_checked_process().then(|| events::finish(false))?
+}
+
+interceptor! {
+    fn _exit | _Exit (status: c_int) = |real, _| {
+        real(finish().unwrap_or(status))
+    }
+}

@@ -1,0 +1,10 @@
+//! POSIX and C11 threads, and the C++ library on top of them.
+//!
+//! The C11 functions return 0 for success as the POSIX ones do, so most share an interceptor.
+
+mod locks;
+mod once;
+mod signalling;
+mod threads;
+
+pub use threads::watch_exit;

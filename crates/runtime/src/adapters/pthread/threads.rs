@@ -1,0 +1,214 @@
+//! The life of a thread. A joinable thread is a group of one, which its join waits for.
+
+use std::collections::BTreeMap;
+use std::ffi::{c_int, c_void};
+use std::ptr::null_mut;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+
+use crate::adapters::caller::{Caller, checked_site};
+use crate::events::{self, Construct, Group, Task};
+use crate::platform::{Signals, interceptor, set_blocked_signals};
+
+/// glibc's `PTHREAD_DESTRUCTOR_ITERATIONS`.
+const DESTRUCTOR_ROUNDS: usize = 4;
+
+type Routine = extern "C" fn(usize) -> usize;
+
+/// The address of each joinable thread's group, by its `pthread_t`.
+static JOINABLE: Mutex<BTreeMap<usize, usize>> = Mutex::new(BTreeMap::new());
+
+unsafe extern "C" {
+    fn pthread_attr_getdetachstate(attributes: usize, state: &mut c_int) -> c_int;
+}
+
+pub fn joinable() -> MutexGuard<'static, BTreeMap<usize, usize>> {
+    JOINABLE.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// What a new thread gets from its parent.
+struct Birth {
+    routine: Routine,
+    argument: usize,
+    /// Null for a worker.
+    task: usize,
+    /// Null if nothing can join the thread.
+    group: usize,
+    is_listed: AtomicBool,
+    /// The parent's mask. All signals are blocked until the thread has its task.
+    blocked: Option<Signals>,
+}
+
+impl Birth {
+    /// Parent and child both try, since either may be the first to join, detach or pass on the id.
+    fn list(&self, thread: impl FnOnce() -> usize) {
+        if self.group != 0 {
+            let mut joinable = joinable();
+            if !self.is_listed.swap(true, Relaxed) {
+                joinable.insert(thread(), self.group);
+            }
+        }
+    }
+}
+
+extern "C" fn run_thread(birth: usize) -> usize {
+    let (routine, argument) = {
+        // SAFETY: `create` gave this thread one reference.
+        let birth = unsafe { Arc::from_raw(birth as *const Birth) };
+        // SAFETY: the task was made for this thread, and `pthread_self` has no precondition.
+        unsafe {
+            events::thread_started(birth.task as *mut Task);
+            birth.list(|| libc::pthread_self() as usize);
+        }
+        watch_exit();
+        birth.blocked.map(set_blocked_signals);
+        (birth.routine, birth.argument)
+    };
+    routine(argument)
+}
+
+/// Has the calling thread say that it exits, however it does, after its other destructors.
+pub fn watch_exit() {
+    run_after_rounds(DESTRUCTOR_ROUNDS);
+}
+
+fn run_after_rounds(rounds: usize) {
+    static KEY: OnceLock<Option<libc::pthread_key_t>> = OnceLock::new();
+    extern "C" fn destructor(rounds: *mut c_void) {
+        match rounds as usize {
+            1 => events::thread_exiting(),
+            rounds => run_after_rounds(rounds - 1),
+        }
+    }
+    let key = KEY.get_or_init(|| {
+        let mut key = 0;
+        // SAFETY: the key is a local, and the destructor is never unloaded.
+        (unsafe { libc::pthread_key_create(&raw mut key, Some(destructor)) } == 0).then_some(key)
+    });
+    if let Some(key) = *key {
+        // SAFETY: the key is live, and its value is never used as a pointer.
+        unsafe { libc::pthread_setspecific(key, rounds as *const c_void) };
+    }
+}
+
+/// The task and group of a new thread.
+fn spawn(attributes: usize, construct: Construct, pc: usize) -> (*mut Task, *mut Group) {
+    let construct = match Caller::at(pc) {
+        Caller::Runtime => return (null_mut(), null_mut()),
+        Caller::Standard => c"std::thread",
+        Caller::Checked | Caller::Unchecked => construct,
+    };
+    let mut state = libc::PTHREAD_CREATE_JOINABLE;
+    if attributes != 0 {
+        // SAFETY: these are the attributes that the program passed.
+        unsafe { pthread_attr_getdetachstate(attributes, &mut state) };
+    }
+    let pc = checked_site(pc);
+    if state == libc::PTHREAD_CREATE_DETACHED {
+        return (events::spawn_detached(construct, pc), null_mut());
+    }
+    let group = events::group_new();
+    // SAFETY: the group is new.
+    (unsafe { events::spawn(group, construct, pc) }, group)
+}
+
+struct Creation {
+    thread: *mut usize,
+    attributes: usize,
+    routine: Routine,
+    argument: usize,
+    construct: Construct,
+    pc: usize,
+}
+
+fn create(creation: Creation, real: impl FnOnce(*mut usize, Routine, usize) -> c_int) -> c_int {
+    events::start();
+    let (task, group) = spawn(creation.attributes, creation.construct, creation.pc);
+    let blocked = set_blocked_signals(Signals::MAX);
+    let birth = Arc::new(Birth {
+        routine: creation.routine,
+        argument: creation.argument,
+        task: task as usize,
+        group: group as usize,
+        is_listed: AtomicBool::new(false),
+        blocked: (!sets_own_mask(creation.attributes)).then_some(blocked),
+    });
+    let childs = Arc::into_raw(birth.clone());
+    let error = real(creation.thread, run_thread, childs as usize);
+    if error == 0 {
+        // SAFETY: the real function stored the id, and an unlisted child has run no code yet.
+        birth.list(|| unsafe { *creation.thread });
+    } else {
+        // SAFETY: no thread was made to take these.
+        unsafe {
+            drop(Arc::from_raw(childs));
+            events::task_drop(task);
+            events::group_free(group);
+        }
+    }
+    set_blocked_signals(blocked);
+    error
+}
+
+fn sets_own_mask(attributes: usize) -> bool {
+    type Getter = extern "C" fn(usize, &mut [u64; 16]) -> c_int;
+    let getter = crate::platform::next!("pthread_attr_getsigmask_np").known();
+    getter.filter(|_| attributes != 0).is_some_and(|getter| {
+        // SAFETY: this is its signature, with a `sigset_t` to fill.
+        (unsafe { std::mem::transmute::<usize, Getter>(getter) })(attributes, &mut [0; 16]) == 0
+    })
+}
+
+/// Ends the group of a thread that `real` joins or detaches.
+fn let_go(thread: usize, joins: bool, real: impl FnOnce() -> c_int) -> c_int {
+    // A new thread may have the same id as soon as `real` is done.
+    let group = joinable().get(&thread).copied();
+    let error = real();
+    if let Some(group) = group.filter(|_| error == 0) {
+        let mut joinable = joinable();
+        if joinable.get(&thread) == Some(&group) {
+            joinable.remove(&thread);
+        }
+        drop(joinable);
+        // SAFETY: only one join or detach of a thread succeeds, so the group is live until here.
+        unsafe {
+            if joins {
+                events::group_wait(group as *mut Group);
+            }
+            events::group_free(group as *mut Group);
+        }
+    }
+    error
+}
+
+interceptor! {
+    fn pthread_create(thread: *mut usize, attributes: usize, routine: Routine, argument: usize)
+    -> c_int = |real, pc| {
+        let construct = c"pthread_create";
+        let creation = Creation { thread, attributes, routine, argument, construct, pc };
+        create(creation, |thread, routine, argument| real(thread, attributes, routine, argument))
+    }
+
+    fn thrd_create(thread: *mut usize, routine: Routine, argument: usize) -> c_int = |real, pc| {
+        let construct = c"thrd_create";
+        create(Creation { thread, attributes: 0, routine, argument, construct, pc }, real)
+    }
+
+    fn pthread_join | pthread_tryjoin_np | thrd_join (thread: usize, result: usize) -> c_int =
+    |real, _| {
+        let_go(thread, true, || real(thread, result))
+    }
+
+    fn pthread_timedjoin_np(thread: usize, result: usize, time: usize) -> c_int = |real, _| {
+        let_go(thread, true, || real(thread, result, time))
+    }
+
+    fn pthread_clockjoin_np(thread: usize, result: usize, clock: c_int, time: usize) -> c_int =
+    |real, _| {
+        let_go(thread, true, || real(thread, result, clock, time))
+    }
+
+    fn pthread_detach | thrd_detach (thread: usize) -> c_int = |real, _| {
+        let_go(thread, false, || real(thread))
+    }
+}
