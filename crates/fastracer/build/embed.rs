@@ -7,15 +7,19 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 
 pub fn write_table(package: &Path, runtime: &[PathBuf], out: &Path) -> Result<()> {
-    let include = package.join("include");
-    println!("cargo::rerun-if-changed={}", include.display());
-    let headers = bundle("include", &include, &files_under(&include)?)?;
+    for (kind, table) in [("include", "headers.rs"), ("cmake", "cmake.rs")] {
+        let folder = package.join(kind);
+        println!("cargo::rerun-if-changed={}", folder.display());
+        fs_err::write(
+            out.join(table),
+            bundle(kind, &folder, &files_under(&folder)?)?,
+        )?;
+    }
     let pass = package.join("pass");
     println!("cargo::rerun-if-changed={}", pass.display());
     let pass = bundle("pass", &pass, &files_under(&pass)?)?;
     fs_err::write(out.join("pass.rs"), pass)?;
     let runtime = bundle("runtime", out, runtime)?;
-    fs_err::write(out.join("headers.rs"), headers)?;
     fs_err::write(out.join("runtime.rs"), runtime)?;
     Ok(())
 }

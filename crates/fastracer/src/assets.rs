@@ -21,6 +21,9 @@ pub static RUNTIME: Bundle = include!(concat!(env!("OUT_DIR"), "/runtime.rs"));
 /// The sources of the compiler plugins.
 pub static PASS: Bundle = include!(concat!(env!("OUT_DIR"), "/pass.rs"));
 
+/// What `find_package(fastracer)` reads.
+pub static CMAKE_PACKAGE: Bundle = include!(concat!(env!("OUT_DIR"), "/cmake.rs"));
+
 impl Bundle {
     /// Returns the folder that holds the files.
     pub fn unpack(&self, store: Store) -> Result<PathBuf> {

@@ -1,12 +1,17 @@
 //! The fastracer commands. This library serves the package's binaries, and is not a stable API.
 
+pub mod alias;
 mod assets;
 mod check;
 pub mod cli;
 mod compiler;
+mod doctor;
+mod manual;
+mod merged;
 mod openmp;
 mod pass;
 mod process;
+mod run;
 mod runtime;
 mod store;
 mod tbb;

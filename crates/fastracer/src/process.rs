@@ -2,7 +2,7 @@
 
 use std::ffi::{OsStr, OsString};
 use std::os::unix::process::ExitStatusExt;
-use std::process::{Command, ExitCode, ExitStatus, Output, Stdio};
+use std::process::{Child, Command, ExitCode, ExitStatus, Output, Stdio};
 use std::{env, fmt, iter};
 
 use anyhow::{Context, Result};
@@ -36,8 +36,13 @@ pub fn exit_code(status: ExitStatus) -> ExitCode {
 
 /// Runs `command` on our own standard streams.
 pub fn status(command: &mut Command) -> Result<ExitStatus> {
+    Ok(spawn(command)?.wait()?)
+}
+
+/// Starts `command` on our own standard streams.
+pub fn spawn(command: &mut Command) -> Result<Child> {
     announce(command);
-    command.status().with_context(|| cannot_run(command))
+    command.spawn().with_context(|| cannot_run(command))
 }
 
 /// Runs `command` with no input, and collects what it prints.

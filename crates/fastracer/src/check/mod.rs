@@ -1,69 +1,95 @@
 //! `fastracer check`: builds sources in a temporary folder and runs the program.
 
+mod build;
 mod libraries;
 
 use std::ffi::OsString;
-use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
+use std::mem;
+use std::path::PathBuf;
 use std::process::{Command, ExitCode};
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, bail};
 
-use crate::compiler::{self, Language};
-use crate::process::{self, WrongCall, joined};
-use libraries::Libraries;
+use crate::compiler::{Argument, CommandLine, Stage};
+use crate::process::{WrongCall, joined};
+use crate::run;
 
 #[derive(clap::Args)]
+#[command(after_help = "\
+Compiler options such as -I, -D, -l, -O and -std go among the files. The default is -O1.
+-ltbb, -fopenmp and -pthread are added where the sources need them.")]
 pub struct Arguments {
     /// The program's sources, and any objects or libraries to link with them
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
-    /// Run on this many threads
-    #[arg(long, value_name = "N")]
-    threads: Option<NonZeroUsize>,
-    /// Search this folder for headers
-    #[arg(short = 'I', value_name = "FOLDER")]
-    include: Vec<OsString>,
-    /// Define a macro
-    #[arg(short = 'D', value_name = "NAME[=VALUE]")]
-    define: Vec<OsString>,
-    /// Link with this library
-    #[arg(short = 'l', value_name = "LIBRARY")]
-    link: Vec<OsString>,
-    /// Optimise at this level
-    #[arg(short = 'O', value_name = "LEVEL", default_value = "1")]
-    optimise: String,
+    #[command(flatten)]
+    settings: run::Settings,
+    #[arg(long = "compiler-word", hide = true)]
+    compiler_words: Vec<OsString>,
     /// The program's arguments
     #[arg(last = true, value_name = "ARGS")]
     program_arguments: Vec<OsString>,
 }
 
+/// Respells the compiler's options, such as `-std=c++20`, in a way that clap can read.
+pub fn mark_compiler_options(words: &[OsString]) -> Vec<OsString> {
+    let end = words.iter().position(|word| word == "--");
+    let (ours, programs) = words.split_at(end.unwrap_or(words.len()));
+    let mut marked = Vec::new();
+    for argument in CommandLine::parse(ours).arguments {
+        let is_for_compiler = matches!(&argument, Argument::Option { name, .. } if name != "-h")
+            && (!argument.starts_with("--")
+                || ["--std=", "--param", "--sysroot"]
+                    .iter()
+                    .any(|it| argument.starts_with(it)));
+        let prefix = if is_for_compiler {
+            "--compiler-word="
+        } else {
+            ""
+        };
+        marked.extend(argument.words().iter().map(|word| joined(prefix, word)));
+    }
+    marked.extend_from_slice(programs);
+    marked
+}
+
 pub fn run(arguments: Arguments) -> Result<ExitCode> {
-    let folder = tempfile::tempdir()?;
-    let program = folder.path().join("program");
-    let mut flags = vec![joined("-O", &arguments.optimise)];
-    flags.extend(arguments.include.iter().map(|it| joined("-I", it)));
-    flags.extend(arguments.define.iter().map(|it| joined("-D", it)));
-    let mut libraries = Libraries::default();
-    let mut linker = Language::C;
-    for file in &arguments.files {
-        if !file.is_file() {
-            bail!(WrongCall(format!("{}: no such file", file.display())));
-        }
-        if let Some(language) = Language::of_file(Path::new(file)) {
-            libraries.scan(file, language, &flags)?;
-            linker = linker.max(language);
-        }
+    arguments.settings.check()?;
+    let flags = CommandLine::parse(arguments.compiler_words);
+    if flags.output().is_some() || flags.stage() != Stage::Link {
+        bail!(WrongCall(
+            "`check` keeps no output: to build a file, use `fastracer cc`, `c++` or `fortran`"
+                .into()
+        ));
     }
-    flags.extend(arguments.files.iter().map(OsString::from));
-    flags.extend(arguments.link.iter().map(|it| joined("-l", it)));
-    flags.extend(libraries.link_flags().map(OsString::from));
-    flags.push(joined("-o", &program));
-    ensure!(compiler::run(linker, flags)?.success(), "the build failed");
+    let folder = tempfile::TempDir::with_prefix("fastracer-check-")?;
+    let program = build::program(&arguments.files, &flags, folder.path())?;
+    if let Some(threads) = arguments.settings.threads {
+        keep_processors(threads.get());
+    }
     let mut command = Command::new(program);
-    command.args(arguments.program_arguments);
-    if let Some(threads) = arguments.threads {
-        command.env("OMP_NUM_THREADS", threads.to_string());
+    run::checked(
+        command.args(arguments.program_arguments),
+        &arguments.settings,
+    )
+}
+
+/// Leaves this process and its children `count` processors, by which a thread pool sizes itself.
+fn keep_processors(count: usize) {
+    // SAFETY: all zeros is an empty set, each call gets its size, and every index is within it.
+    unsafe {
+        let [mut allowed, mut kept]: [libc::cpu_set_t; 2] = mem::zeroed();
+        libc::sched_getaffinity(0, size_of_val(&allowed), &mut allowed);
+        // Starting from the current one spreads checks that run at the same time.
+        let current = usize::try_from(libc::sched_getcpu()).unwrap_or(0);
+        let slots = libc::CPU_SETSIZE as usize;
+        let processors = (0..slots).map(|offset| (current + offset) % slots);
+        for processor in processors
+            .filter(|&it| libc::CPU_ISSET(it, &allowed))
+            .take(count)
+        {
+            libc::CPU_SET(processor, &mut kept);
+        }
+        libc::sched_setaffinity(0, size_of_val(&kept), &kept);
     }
-    process::status(&mut command).map(process::exit_code)
 }

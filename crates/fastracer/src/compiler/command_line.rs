@@ -132,7 +132,8 @@ impl CommandLine {
         let is_input = |argument: &Argument| {
             !matches!(argument, Argument::Option { .. }) || argument.starts_with("-l")
         };
-        self.arguments.iter().any(is_input)
+        // The linker may get all of its inputs through `-Wl,`.
+        self.arguments.iter().any(is_input) || self.output().is_some()
     }
 
     pub fn output(&self) -> Option<&Path> {
@@ -157,13 +158,14 @@ impl CommandLine {
     }
 
     fn precompiles_headers(&self) -> bool {
-        let is_header = |path: &Path| {
-            let extension = path.extension().unwrap_or_default();
-            matches!(extension.as_bytes(), [b'h' | b'H', ..])
+        let is_header = |argument: &Argument| match argument {
+            Argument::Source { path, .. } => Some(Language::is_header(path)),
+            Argument::Input(_) => Some(false),
+            Argument::Option { .. } => None,
         };
         match self.values("-x").next_back() {
             Some(name) if name != "none" => name.as_bytes().ends_with(b"-header"),
-            _ => self.sources().map(|(path, _)| is_header(path)).min() == Some(true),
+            _ => self.arguments.iter().filter_map(is_header).min() == Some(true),
         }
     }
 }

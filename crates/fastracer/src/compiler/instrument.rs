@@ -20,13 +20,17 @@ const GCC: &[&str] = &[
     "-mstringop-strategy=libcall",
     // A load that the source does not make could be a false alarm.
     "-fno-hoist-adjacent-loads",
+    "-fno-tree-loop-im",
+    // Stores to a variable that nothing reads would be dropped.
+    "-fno-ipa-reference-addressable",
     // Merged code has only one of its source lines.
+    "-fno-code-hoisting",
     "-fno-crossjumping",
+    "-fno-tree-cselim",
+    "-fno-tree-sink",
     "-fno-ipa-icf",
     "-fno-tree-tail-merge",
 ];
-
-const CLANG: &[&str] = &["-fno-sanitize-link-runtime"];
 
 /// The stock instrumentation gives no hook to accesses wider than 16 bytes.
 const CLANG_WITHOUT_PASS: &[&str] = &["-fno-vectorize", "-fno-slp-vectorize"];
@@ -39,15 +43,19 @@ const LLVM: &[&str] = &[
     "-simplifycfg-sink-common=false",
 ];
 
-pub fn refuse_conflicts(line: &CommandLine) -> Result<()> {
+fn sanitizers(line: &CommandLine) -> impl Iterator<Item = &str> {
     let lists = line.values("-fsanitize=").filter_map(|list| list.to_str());
-    let mut sanitizers = lists.flat_map(|list| list.split(','));
-    if let Some(rival) = sanitizers.find(|name| RIVAL_SANITIZERS.contains(name)) {
+    lists.flat_map(|list| list.split(','))
+}
+
+pub fn refuse_conflicts(line: &CommandLine) -> Result<()> {
+    if let Some(rival) = sanitizers(line).find(|name| RIVAL_SANITIZERS.contains(name)) {
         bail!(WrongCall(format!(
             "-fsanitize={rival} cannot be combined with race checking: use a separate build for it"
         )));
     }
-    if let Some(option) = ["-static", "-static-pie"].iter().find(|it| line.has(it)) {
+    let mut statics = ["-static", "--static", "-static-pie"].into_iter();
+    if let Some(option) = statics.find(|it| line.has(it) && line.stage() == Stage::Link) {
         bail!(WrongCall(format!(
             "{option} is not supported, because the runtime wraps the shared C library: leave it out"
         )));
@@ -74,7 +82,7 @@ pub fn add_flags(compiler: &Compiler, line: &mut CommandLine) {
     let mut defaults = vec!["-g".to_owned(), "-fsanitize=thread".to_owned()];
     let mut overrides = match compiler.family {
         Family::Gcc => gcc_flags(compiler, line),
-        Family::Clang => clang_flags(),
+        Family::Clang => clang_flags(line),
     };
     let compiles = line.stage() != Stage::Preprocess && line.sources().next().is_some();
     match compiles.then(|| pass::option(compiler)) {
@@ -98,6 +106,10 @@ pub fn add_flags(compiler: &Compiler, line: &mut CommandLine) {
 
 fn gcc_flags(compiler: &Compiler, line: &CommandLine) -> Vec<String> {
     let mut flags: Vec<String> = GCC.iter().map(ToString::to_string).collect();
+    if compiler.major_version >= 10 {
+        // -Ofast would invent stores.
+        flags.push("-fno-allow-store-data-races".to_owned());
+    }
     if compiler.major_version >= 11 {
         // It warns that ThreadSanitizer ignores fences, which we do not.
         flags.push("-Wno-tsan".to_owned());
@@ -110,8 +122,14 @@ fn gcc_flags(compiler: &Compiler, line: &CommandLine) -> Vec<String> {
     flags
 }
 
-fn clang_flags() -> Vec<String> {
+fn clang_flags(line: &CommandLine) -> Vec<String> {
+    // Another sanitizer, such as `undefined` or `fuzzer`, still needs its own runtime linked.
+    let no_runtime: &[&str] = if sanitizers(line).any(|name| name != "thread") {
+        &["-fno-sanitize=thread", "-Xclang", "-fsanitize=thread"]
+    } else {
+        &["-fno-sanitize-link-runtime"]
+    };
     let llvm = LLVM.iter().flat_map(|option| ["-mllvm", option]);
-    let flags = CLANG.iter().copied().chain(llvm);
+    let flags = no_runtime.iter().copied().chain(llvm);
     flags.map(ToString::to_string).collect()
 }

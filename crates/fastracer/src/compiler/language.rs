@@ -2,8 +2,7 @@
 
 use std::path::Path;
 
-/// Ordered so that the greatest of a program's languages is the one whose compiler links it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Language {
     C,
     Cxx,
@@ -23,6 +22,11 @@ impl Language {
         }
     }
 
+    pub fn is_header(path: &Path) -> bool {
+        let extension = path.extension().unwrap_or_default();
+        matches!(extension.as_encoded_bytes(), [b'h' | b'H', ..] | b"tcc")
+    }
+
     /// The language that `-x name` selects.
     pub fn of_option(name: &str) -> Option<Self> {
         match name {
@@ -38,6 +42,15 @@ impl Language {
             Self::C => "C",
             Self::Cxx => "C++",
             Self::Fortran => "Fortran",
+        }
+    }
+
+    /// The subcommand that compiles it.
+    pub fn subcommand(self) -> &'static str {
+        match self {
+            Self::C => "cc",
+            Self::Cxx => "c++",
+            Self::Fortran => "fortran",
         }
     }
 

@@ -4,6 +4,7 @@ mod command_line;
 mod dependencies;
 mod instrument;
 mod language;
+mod launcher;
 mod link;
 mod real;
 mod response_file;
@@ -13,16 +14,16 @@ use std::process::ExitStatus;
 
 use anyhow::Result;
 
-pub use command_line::{CommandLine, Stage};
+pub use command_line::{Argument, CommandLine, Stage};
 pub use dependencies::prerequisites;
 pub use language::Language;
+pub use launcher::launch;
 pub use real::{Compiler, Family};
 
 use crate::{openmp, runtime, tbb};
 
-/// Does what the real compiler for `language` would do with `arguments`, for a checked program.
-pub fn run(language: Language, arguments: Vec<OsString>) -> Result<ExitStatus> {
-    let compiler = Compiler::find(language)?;
+/// Does what `compiler` would do with `arguments`, for a checked program.
+pub fn run(compiler: &Compiler, arguments: Vec<OsString>) -> Result<ExitStatus> {
     let mut line = CommandLine::parse(response_file::expand(arguments)?);
     if !line.has_input() {
         return compiler.run(line.words());
@@ -30,19 +31,19 @@ pub fn run(language: Language, arguments: Vec<OsString>) -> Result<ExitStatus> {
     instrument::refuse_conflicts(&line)?;
 
     if line.sources().next().is_some() {
-        let mirror = tbb::include_flags(&compiler, &line)?;
+        let mirror = tbb::include_flags(compiler, &line)?;
         instrument::add_headers(&mut line)?;
         line.prepend(mirror);
     }
-    instrument::add_flags(&compiler, &mut line);
+    instrument::add_flags(compiler, &mut line);
     if line.stage() == Stage::Link {
-        link::add_runtime(&compiler, &mut line)?;
+        link::add_runtime(compiler, &mut line)?;
     }
 
     if dependencies::are_printed(&line) {
-        return dependencies::print_without_cache(&compiler, &line);
+        return dependencies::print_without_cache(compiler, &line);
     }
-    let status = openmp::compile(&compiler, &line)?;
+    let status = openmp::compile(compiler, &line)?;
     if status.success() {
         dependencies::forget_cache(&line)?;
         if link::makes_library(&line) {

@@ -1,5 +1,6 @@
 //! The user's real compiler.
 
+use std::borrow::Cow;
 use std::env;
 use std::ffi::{OsStr, OsString};
 use std::path::Path;
@@ -13,7 +14,7 @@ use crate::process;
 /// Set for the real compiler, to notice one that leads back to fastracer.
 const NESTED: &str = "FASTRACER_IN_COMPILER";
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Family {
     Gcc,
     Clang,
@@ -50,7 +51,8 @@ impl Compiler {
         Self::identify(language, words).with_context(advice)
     }
 
-    fn identify(language: Language, mut words: Vec<OsString>) -> Result<Self> {
+    /// The compiler that `words` call. With none, the default for `language`.
+    pub fn identify(language: Language, mut words: Vec<OsString>) -> Result<Self> {
         if words.is_empty() {
             words.push(language.default_compiler().into());
         }
@@ -67,6 +69,16 @@ impl Compiler {
             banner: banner.into_owned(),
             words,
         })
+    }
+
+    /// Its words, as `FASTRACER_CC` would hold them.
+    pub fn name(&self) -> String {
+        let words = self.words.iter().map(|word| word.to_string_lossy());
+        let quote = |word: Cow<'_, str>| match word.contains([' ', '\'', '"', '\\']) {
+            true => format!("{word:?}"),
+            false => word.into_owned(),
+        };
+        words.map(quote).collect::<Vec<_>>().join(" ")
     }
 
     /// The compiler with no arguments yet.

@@ -1,0 +1,5 @@
+//! `fastracer c++` as one word.
+
+fn main() -> std::process::ExitCode {
+    fastracer::alias::main("c++")
+}

@@ -1,0 +1,5 @@
+//! `fastracer fortran` as one word.
+
+fn main() -> std::process::ExitCode {
+    fastracer::alias::main("fortran")
+}
