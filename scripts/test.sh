@@ -1,0 +1,7 @@
+#!/usr/bin/env bash
+# Installs what the tests need, and runs them. Any arguments go to `cargo test`.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+scripts/install-packages.sh run test
+cargo test --release --locked --workspace --no-fail-fast "$@"
