@@ -1,1 +1,25 @@
-//! Logical ordering, locksets and access histories of the fastracer data-race detector.
+//! The FastRacer algorithm: which accesses to a location race, in any schedule of a run.
+//!
+//! [`tasks`] builds the logical task graph, [`order`] answers questions about it, [`locks`] says
+//! which accesses exclude each other, and [`history`] judges an access against earlier ones.
+//! `docs/algorithm.md` gives the rules and their reasons.
+
+pub mod history;
+pub mod locks;
+pub mod order;
+pub mod tasks;
+#[cfg(feature = "testing")]
+pub mod testing;
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Spreads the bits of `value` over a word, for hashes that stand in for what they hash.
+#[inline]
+pub fn mix(seed: u64, value: u64) -> u64 {
+    let product = u128::from(seed ^ value ^ 0x2d35_8dcc_aa6c_78a5) * 0x9e37_79b9_7f4a_7c15;
+    (product as u64 ^ (product >> 64) as u64).wrapping_add(seed.rotate_left(23))
+}

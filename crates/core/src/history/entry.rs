@@ -1,0 +1,160 @@
+//! One remembered access.
+
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use crate::locks::Lockset;
+use crate::mix;
+use crate::order::{Epoch, EpochRef};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u8)]
+pub enum Kind {
+    Read = 0,
+    Write = WRITES,
+    AtomicRead = ATOMIC,
+    AtomicWrite = ATOMIC | WRITES,
+}
+
+const WRITES: u8 = 1;
+const ATOMIC: u8 = 1 << 1;
+/// The iteration is the location's tag.
+pub(super) const TAGGED: u8 = 1 << 2;
+/// It stands for dropped accesses that are joined no later than it is.
+pub(super) const FOR_OTHER_TASKS: u8 = 1 << 3;
+/// It stands for dropped accesses of the same instruction under other callers.
+pub(super) const FOR_OTHER_CALLERS: u8 = 1 << 4;
+/// It stands for dropped accesses of the same instruction under other locks.
+pub(super) const FOR_OTHER_LOCKS: u8 = 1 << 5;
+pub(super) const FOR_OTHERS: u8 = FOR_OTHER_TASKS | FOR_OTHER_CALLERS | FOR_OTHER_LOCKS;
+
+/// What was accessed, how, and by which code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Label {
+    /// The instruction with its callers.
+    pub site: u32,
+    /// A hash of the instruction alone.
+    pub code: u16,
+    /// One bit for each byte of the location.
+    pub bytes: u8,
+    pub(super) flags: u8,
+}
+
+impl Label {
+    pub fn new(site: u32, code: u16, bytes: u8, kind: Kind) -> Self {
+        Self {
+            site,
+            code,
+            bytes,
+            flags: kind as u8,
+        }
+    }
+
+    pub fn writes(self) -> bool {
+        self.has(WRITES)
+    }
+
+    pub fn is_atomic(self) -> bool {
+        self.has(ATOMIC)
+    }
+
+    pub fn is_tagged(self) -> bool {
+        self.has(TAGGED)
+    }
+
+    pub(super) fn has(self, flags: u8) -> bool {
+        self.flags & flags != 0
+    }
+
+    pub(super) fn overlaps(self, other: Self) -> bool {
+        self.bytes & other.bytes != 0
+    }
+
+    pub(super) fn conflicts_with(self, other: Self) -> bool {
+        (self.flags | other.flags) & WRITES != 0 && self.flags & other.flags & ATOMIC == 0
+    }
+
+    pub(super) fn same_code(self, other: Self) -> bool {
+        self.code == other.code && (self.flags ^ other.flags) & (WRITES | ATOMIC) == 0
+    }
+
+    fn bits(self) -> u64 {
+        u64::from(self.site) << 32
+            | u64::from(self.code) << 16
+            | u64::from(self.bytes) << 8
+            | u64::from(self.flags)
+    }
+}
+
+#[derive(Clone)]
+pub struct Entry {
+    pub epoch: Epoch,
+    pub locks: Lockset,
+    pub label: Label,
+}
+
+/// An entry that borrows its parts, so that a history which exists already costs no counts.
+#[derive(Clone, Copy)]
+pub struct Draft<'a> {
+    pub epoch: EpochRef<'a>,
+    pub locks: &'a Lockset,
+    pub label: Label,
+}
+
+pub type Drafts<'a> = SmallVec<[Draft<'a>; 12]>;
+
+impl Entry {
+    #[inline]
+    pub fn as_draft(&self) -> Draft<'_> {
+        Draft {
+            epoch: self.epoch.as_ref(),
+            locks: &self.locks,
+            label: self.label,
+        }
+    }
+
+    /// The entry with its true iteration.
+    #[inline]
+    pub fn with_tag(&self, tag: u16) -> Draft<'_> {
+        let mut draft = self.as_draft();
+        if self.label.is_tagged() {
+            draft.epoch.time = draft.epoch.time.in_iteration(tag);
+        }
+        draft
+    }
+}
+
+impl Draft<'_> {
+    #[inline]
+    pub fn to_entry(self) -> Entry {
+        Entry {
+            epoch: self.epoch.to_owned(),
+            locks: self.locks.clone(),
+            label: self.label,
+        }
+    }
+
+    /// Accesses of one class race with the same lines, so one may stand for another.
+    #[inline]
+    pub(super) fn same_class(&self, other: &Draft) -> bool {
+        self.label.site == other.label.site && self.locks.hash() == other.locks.hash()
+    }
+
+    /// Equal for equal entries.
+    #[inline]
+    pub fn key(&self) -> [u64; 4] {
+        [
+            self.label.bits(),
+            Arc::as_ptr(self.epoch.node) as u64,
+            self.epoch.time.bits(),
+            self.locks.hash(),
+        ]
+    }
+
+    #[inline]
+    pub fn hash(&self) -> u64 {
+        let [label, node, time, locks] = self.key();
+        mix(mix(label, node ^ locks), time)
+    }
+}

@@ -1,0 +1,15 @@
+//! What is remembered of the accesses to a location, and how a new access is judged against it.
+//!
+//! A location is eight bytes. Its history is an immutable list of entries plus a *tag*, which is
+//! the iteration of the newest ones. Neighbours that a loop treats alike so share one list.
+
+mod entry;
+mod overflow;
+mod pair;
+mod record;
+mod tidy;
+
+pub use entry::{Draft, Drafts, Entry, Kind, Label};
+pub use pair::Pair;
+pub use record::{Doubt, Outcome, record};
+pub use tidy::{compacted, settled};

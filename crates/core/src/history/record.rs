@@ -1,0 +1,175 @@
+//! Judges an access against a history, and adds it.
+
+use std::ops::RangeInclusive;
+
+use smallvec::SmallVec;
+
+use super::entry::{FOR_OTHER_LOCKS, FOR_OTHER_TASKS, FOR_OTHERS, TAGGED};
+use super::{Draft, Drafts, Entry, Label, overflow, tidy};
+use crate::locks::{Guard, Lockset};
+use crate::order::{Order, Point};
+
+/// Why a race may have gone unseen.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Doubt {
+    /// The history was past its cap.
+    Overflow,
+    /// The earlier access was in a blurred loop.
+    Blur,
+}
+
+pub struct Outcome<'a> {
+    /// Whether the location needs `entries` as its new history, with the access's iteration as tag.
+    pub changed: bool,
+    pub entries: Drafts<'a>,
+    /// Earlier accesses that conflict, are unordered, and are not surely guarded.
+    pub conflicts: SmallVec<[Draft<'a>; 2]>,
+    pub doubt: Option<Doubt>,
+    /// The tags that give this outcome too, if they agree in whether they are the access's iteration.
+    pub tags: RangeInclusive<u16>,
+    /// The outcome may differ in the task's next iteration.
+    pub transient: bool,
+    /// The outcome may differ under other locks, where the access holds any.
+    pub depends_on_locks: bool,
+}
+
+impl Default for Outcome<'_> {
+    #[inline]
+    fn default() -> Self {
+        Self {
+            changed: false,
+            entries: Drafts::new(),
+            conflicts: SmallVec::new(),
+            doubt: None,
+            tags: 0..=u16::MAX,
+            transient: false,
+            depends_on_locks: false,
+        }
+    }
+}
+
+/// Fills a default `outcome` for an access at `now`. A `cap` of 0 means none.
+#[inline]
+pub fn record<'a>(
+    (history, tag): (&'a [Entry], u16),
+    (now, locks, label): (&'a Point, &'a Lockset, Label),
+    cap: usize,
+    outcome: &mut Outcome<'a>,
+) {
+    let mut access = Draft {
+        epoch: now.epoch.as_ref(),
+        locks,
+        label,
+    };
+    let mut uncovered = label.bytes;
+    let mut kin = 0;
+    let mut crowded = false;
+    if let Some(tagged) = history.iter().find(|entry| entry.label.is_tagged()) {
+        outcome.tags = alike_tags(tagged.with_tag(tag), now);
+    }
+    for entry in history {
+        let mut earlier = entry.with_tag(tag);
+        outcome.transient |= !earlier.label.is_tagged()
+            && earlier.epoch.shares_node_with(access.epoch)
+            && earlier.epoch.time.iteration() == access.epoch.time.iteration();
+        if earlier.label.overlaps(label) {
+            let mut order = None;
+            if earlier.label.conflicts_with(label) {
+                order = Some(judge(&earlier, &access, now, outcome));
+            }
+            if earlier.label.same_code(label) {
+                kin += 1;
+                crowded |= earlier.label.has(FOR_OTHERS);
+            }
+            if earlier.label.site == label.site {
+                let same_class = earlier.locks.hash() == locks.hash();
+                if (same_class || earlier.locks.is_empty()) && earlier.epoch.covers(access.epoch) {
+                    uncovered &= !earlier.label.bytes;
+                    outcome.depends_on_locks |= !earlier.locks.is_empty();
+                } else if same_class {
+                    let order = order.unwrap_or_else(|| earlier.epoch.order(now));
+                    if order.is_certain() && precedes_with_dropped(&earlier, now) {
+                        outcome.transient |= order != Order::Structural;
+                        access.label.flags |= earlier.label.flags & FOR_OTHERS & !FOR_OTHER_TASKS;
+                        earlier.label.bytes &= !label.bytes;
+                    }
+                }
+            }
+        }
+        outcome.entries.push(earlier);
+    }
+    if uncovered == 0 {
+        return;
+    }
+    outcome.changed = true;
+    if cap != 0 && (crowded || kin >= cap) && overflow::make_room(&mut access, now, cap, outcome) {
+        if outcome.changed {
+            outcome.depends_on_locks = true;
+            tidy::finish(&mut outcome.entries, Some(access.epoch));
+        }
+        return;
+    }
+    outcome.depends_on_locks = true;
+    if access.epoch.time.iteration() != 0 {
+        access.label.flags |= TAGGED;
+    }
+    outcome.entries.push(access);
+    tidy::finish(&mut outcome.entries, Some(access.epoch));
+}
+
+#[inline]
+fn judge<'a>(earlier: &Draft<'a>, access: &Draft, now: &Point, outcome: &mut Outcome<'a>) -> Order {
+    let guard = Lockset::guard((earlier.epoch, earlier.locks), (access.epoch, access.locks));
+    let guarded = matches!(guard, Guard::Guarded);
+    if guarded && !earlier.label.has(FOR_OTHER_LOCKS) {
+        outcome.depends_on_locks = true;
+        // Only an entry of the access's own class is worth the question, to replace it.
+        let asked = earlier.label.site == access.label.site;
+        return if asked {
+            earlier.epoch.order(now)
+        } else {
+            Order::Parallel
+        };
+    }
+    let order = earlier.epoch.order(now);
+    outcome.transient |= matches!(order, Order::Acquired | Order::Assumed);
+    outcome.depends_on_locks |= order == Order::Parallel;
+    match order {
+        Order::Parallel if guarded => outcome.doubt = Some(Doubt::Overflow),
+        Order::Parallel => {
+            if matches!(guard, Guard::Pending(_)) && earlier.label.has(FOR_OTHER_LOCKS) {
+                outcome.doubt = Some(Doubt::Overflow);
+            }
+            outcome.conflicts.push(*earlier);
+        }
+        Order::Assumed => outcome.doubt = Some(Doubt::Blur),
+        _ if !precedes_with_dropped(earlier, now) => outcome.doubt = Some(Doubt::Overflow),
+        _ => {}
+    }
+    order
+}
+
+/// Whether the accesses that an entry stands for precede `now`, given that the entry does.
+#[inline]
+pub(super) fn precedes_with_dropped(earlier: &Draft, now: &Point) -> bool {
+    !earlier.label.has(FOR_OTHER_TASKS) || earlier.epoch.joined_at().order(now).holds()
+}
+
+/// The tags under which a tagged entry would be treated as it is now.
+#[inline]
+fn alike_tags(tagged: Draft, now: &Point) -> RangeInclusive<u16> {
+    let (node, tag) = (tagged.epoch.node, tagged.epoch.time.iteration());
+    let running = node.iteration();
+    let own = tagged.epoch.shares_node_with(now.epoch.as_ref());
+    if own && tag == running {
+        0..=u16::MAX
+    } else if node.is_blurred() && now.known.of(node).iteration() != 0 {
+        tag..=tag
+    } else if own {
+        0..=u16::MAX
+    } else if tag < running {
+        0..=running - 1
+    } else {
+        tag..=tag
+    }
+}

@@ -1,0 +1,211 @@
+//! When one critical section hands data to a later one.
+//!
+//! A lock by itself orders nothing. A section follows an earlier one only if it reads a value that
+//! was written there and leaves it alone, as the consumer of a queue or a flag does.
+
+use smallvec::SmallVec;
+
+use crate::order::{Epoch, Knowledge};
+use crate::tasks::{Message, Task};
+
+/// How many spans a lock or a section tells apart. Further ones are lumped together, which can
+/// add an edge but never loses one.
+const SPANS: usize = 24;
+
+/// How many earlier sections that spawned or released a lock remembers.
+const OPEN_SECTIONS: usize = 4;
+
+/// A range of locations.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Span {
+    pub start: usize,
+    pub end: usize,
+}
+
+impl Span {
+    fn overlaps(self, other: Self) -> bool {
+        self.start < other.end && other.start < self.end
+    }
+
+    fn contains(self, other: Self) -> bool {
+        self.start <= other.start && other.end <= self.end
+    }
+}
+
+/// What one critical section has accessed.
+#[derive(Default)]
+pub struct Footprint {
+    /// Values that came from an earlier section, and whether each looked like a pointer.
+    read: SmallVec<[(Span, bool); 4]>,
+    written: SmallVec<[Span; 4]>,
+    read_more: bool,
+    wrote_more: bool,
+}
+
+impl Footprint {
+    /// Notes a read of a location that was written under a lock.
+    #[inline]
+    pub fn read(&mut self, span: Span, is_pointer: impl FnOnce() -> bool) {
+        let seen = |known: &Span| known.contains(span);
+        if self.read.iter().any(|(known, _)| seen(known)) || self.written.iter().any(seen) {
+            return;
+        }
+        match self.read.len() < SPANS {
+            true => self.read.push((span, is_pointer())),
+            false => self.read_more = true,
+        }
+    }
+
+    #[inline]
+    pub fn write(&mut self, span: Span) {
+        if self.written.iter().any(|known| known.contains(span)) {
+            return;
+        }
+        match self.written.len() < SPANS {
+            true => self.written.push(span),
+            false => self.wrote_more = true,
+        }
+    }
+
+    fn has_written(&self, span: Span) -> bool {
+        self.written.iter().any(|written| written.overlaps(span))
+    }
+
+    fn has_read(&self, span: Span) -> bool {
+        self.read_more || self.read.iter().any(|(read, _)| read.overlaps(span))
+    }
+}
+
+/// What the sections of one lock have left for later ones.
+#[derive(Default)]
+pub struct LockRecord {
+    /// Oldest first.
+    values: SmallVec<[(Span, Message); 1]>,
+    /// The past of the values that did not fit.
+    other_values: Option<Box<Message>>,
+    open_sections: Vec<OpenSection>,
+}
+
+/// A section that spawned or released, so that another section can follow its beginning.
+struct OpenSection {
+    began: Epoch,
+    shared: bool,
+    ended: Message,
+}
+
+impl LockRecord {
+    /// A section that follows another's beginning follows its end too, in every schedule.
+    pub fn enter(&self, task: &mut Task, shared: bool) {
+        for section in &self.open_sections {
+            if !(shared && section.shared) && section.began.as_ref().order(task.now()).holds() {
+                task.acquire(&section.ended);
+            }
+        }
+    }
+
+    /// Visits the messages of the values in `span`.
+    fn messages_in(&self, span: Span, mut visit: impl FnMut(&Message)) {
+        let mut found = false;
+        for (known, message) in self.values.iter().filter(|(known, _)| known.overlaps(span)) {
+            found |= known.contains(span);
+            visit(message);
+        }
+        if let Some(others) = self.other_values.as_deref().filter(|_| !found) {
+            visit(others);
+        }
+    }
+
+    fn all_messages(&self) -> impl Iterator<Item = &Message> {
+        self.values
+            .iter()
+            .map(|(_, message)| message)
+            .chain(self.other_values.as_deref())
+    }
+
+    /// Adds to `known` all that the section may turn out to acquire by its reads so far.
+    pub fn foresee(&self, section: &Footprint, known: &mut Knowledge) {
+        for &(span, _) in &section.read {
+            self.messages_in(span, |message| message.teach(known));
+        }
+        if section.read_more {
+            self.all_messages().for_each(|message| message.teach(known));
+        }
+    }
+
+    /// Takes the edges of the section's reads so far. A value that it replaced is only a possible
+    /// hand-off, and only if that was a pointer or `is_zero` now.
+    pub fn collect(&self, section: &Footprint, task: &mut Task, is_zero: impl Fn(Span) -> bool) {
+        for &(span, was_pointer) in &section.read {
+            if !section.has_written(span) {
+                self.messages_in(span, |message| task.acquire(message));
+            } else if was_pointer || is_zero(span) {
+                self.messages_in(span, |message| task.acquire_possibly(message));
+            }
+        }
+        if section.read_more {
+            self.all_messages()
+                .for_each(|message| task.acquire(message));
+        }
+    }
+
+    /// Leaves the task's past with the values that the section wrote. `began` is given if the
+    /// section spawned or released.
+    pub fn leave(
+        &mut self,
+        section: &Footprint,
+        task: &mut Task,
+        began: Option<Epoch>,
+        shared: bool,
+    ) {
+        if section.written.is_empty() && began.is_none() {
+            return;
+        }
+        for &span in &section.written {
+            let message = self.message_for(span);
+            // A value that was computed from the old one passes its writers on.
+            match section.has_read(span) {
+                true => message.add_past_of(task),
+                false => message.set_to_past_of(task),
+            }
+        }
+        if section.wrote_more {
+            self.other_values.get_or_insert_default().add_past_of(task);
+            // Any of the known values may be among the unlisted writes.
+            self.values
+                .iter_mut()
+                .for_each(|(_, message)| message.add_past_of(task));
+        }
+        if let Some(began) = began {
+            let mut ended = Message::default();
+            ended.add_past_of(task);
+            if self.open_sections.len() == OPEN_SECTIONS {
+                self.open_sections.remove(0);
+            }
+            self.open_sections.push(OpenSection {
+                began,
+                shared,
+                ended,
+            });
+        }
+        task.mark_release();
+    }
+
+    fn message_for(&mut self, span: Span) -> &mut Message {
+        let index = self
+            .values
+            .iter()
+            .position(|(known, _)| *known == span)
+            .unwrap_or_else(|| {
+                if self.values.len() == SPANS {
+                    let (_, oldest) = self.values.remove(0);
+                    self.other_values.get_or_insert_default().merge(&oldest);
+                }
+                self.values.push((
+                    span,
+                    self.other_values.as_deref().cloned().unwrap_or_default(),
+                ));
+                self.values.len() - 1
+            });
+        &mut self.values[index].1
+    }
+}

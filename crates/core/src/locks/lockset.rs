@@ -1,0 +1,145 @@
+//! The locks that cover an access.
+
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::Loan;
+use crate::mix;
+use crate::order::EpochRef;
+
+/// One lock, as a critical section holds it.
+#[derive(Clone)]
+pub struct Hold {
+    /// Tells locks apart, even two that lived at one address.
+    pub lock: u64,
+    /// For reports.
+    pub address: usize,
+    pub shared: bool,
+    /// Set once the section has spawned.
+    pub loan: Option<Arc<Loan>>,
+}
+
+impl Hold {
+    pub fn new(lock: u64, address: usize, shared: bool) -> Self {
+        Self {
+            lock,
+            address,
+            shared,
+            loan: None,
+        }
+    }
+
+    pub(super) fn hash(&self) -> u64 {
+        let loan = self.loan.as_ref().map_or(0, |loan| loan.number());
+        mix(mix(0, self.lock), loan << 1 | u64::from(self.shared))
+    }
+
+    /// Whether the hold covers an access at `epoch`, or the loan whose end will tell.
+    fn covers(&self, epoch: EpochRef) -> Result<bool, &Arc<Loan>> {
+        self.loan
+            .as_ref()
+            .map_or(Ok(true), |loan| loan.covers(epoch).ok_or(loan))
+    }
+}
+
+/// An immutable set of holds. Two sets are equal if their 64-bit hashes are.
+#[derive(Clone, Default)]
+pub struct Lockset(Option<Arc<Holds>>);
+
+struct Holds {
+    hash: u64,
+    any_lent: bool,
+    holds: SmallVec<[Hold; 1]>,
+}
+
+/// Whether locks keep two accesses apart.
+pub enum Guard {
+    Unguarded,
+    Guarded,
+    /// It depends on whether this section waits for the task that it spawned.
+    Pending(Arc<Loan>),
+}
+
+impl FromIterator<Hold> for Lockset {
+    fn from_iter<I: IntoIterator<Item = Hold>>(holds: I) -> Self {
+        let mut holds: SmallVec<[Hold; 1]> = holds.into_iter().collect();
+        if holds.is_empty() {
+            return Self(None);
+        }
+        holds.sort_unstable_by_key(|hold| hold.lock);
+        let hash = holds.iter().map(Hold::hash).fold(0, u64::wrapping_add);
+        let any_lent = holds.iter().any(|hold| hold.loan.is_some());
+        Self(Some(Arc::new(Holds {
+            hash,
+            any_lent,
+            holds,
+        })))
+    }
+}
+
+impl Lockset {
+    pub const EMPTY: Self = Self(None);
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.0.is_none()
+    }
+
+    #[inline]
+    pub fn hash(&self) -> u64 {
+        self.0.as_ref().map_or(0, |set| set.hash)
+    }
+
+    /// Sorted by lock.
+    pub fn holds(&self) -> &[Hold] {
+        self.0.as_ref().map_or(&[], |set| &set.holds)
+    }
+
+    pub fn contains(&self, lock: u64) -> bool {
+        !self.holds_of(lock).is_empty()
+    }
+
+    fn holds_of(&self, lock: u64) -> &[Hold] {
+        let from = &self.holds()[self.holds().partition_point(|hold| hold.lock < lock)..];
+        &from[..from.partition_point(|hold| hold.lock == lock)]
+    }
+
+    #[inline]
+    pub(crate) fn has_ended_loan(&self) -> bool {
+        let ended = |hold: &Hold| hold.loan.as_ref().is_some_and(|loan| loan.has_ended());
+        self.0
+            .as_ref()
+            .is_some_and(|set| set.any_lent && set.holds.iter().any(ended))
+    }
+
+    /// Replaces each ended loan by the plain lock if it covered `epoch`, and by nothing otherwise.
+    #[must_use]
+    pub(crate) fn settled(&self, epoch: EpochRef) -> Self {
+        let settle = |hold: &Hold| match hold.covers(epoch) {
+            Ok(covered) => covered.then(|| Hold::new(hold.lock, hold.address, hold.shared)),
+            Err(_) => Some(hold.clone()),
+        };
+        self.holds().iter().filter_map(settle).collect()
+    }
+
+    /// Judges two unordered accesses, each with its epoch and its locks.
+    pub fn guard((one, ours): (EpochRef, &Self), (other, theirs): (EpochRef, &Self)) -> Guard {
+        let mut guard = Guard::Unguarded;
+        for a in ours.holds() {
+            for b in theirs.holds_of(a.lock) {
+                let one_section =
+                    matches!((&a.loan, &b.loan), (Some(a), Some(b)) if Arc::ptr_eq(a, b));
+                if one_section || (a.shared && b.shared) {
+                    continue;
+                }
+                match (a.covers(one), b.covers(other)) {
+                    (Ok(true), Ok(true)) => return Guard::Guarded,
+                    (Ok(false), _) | (_, Ok(false)) => {}
+                    (Err(loan), _) | (_, Err(loan)) => guard = Guard::Pending(loan.clone()),
+                }
+            }
+        }
+        guard
+    }
+}

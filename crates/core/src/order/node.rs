@@ -1,0 +1,366 @@
+//! A node of the task graph: a task, or a bag of tasks that are joined together.
+
+use std::ptr::NonNull;
+use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU16, AtomicU64};
+use std::sync::{Arc, Mutex, OnceLock};
+
+use smallvec::SmallVec;
+
+use super::{Epoch, EpochRef, Knowledge, Time};
+use crate::locked;
+
+/// The stride of a loop whose labels follow no rule.
+const IRREGULAR: i64 = i64::MIN;
+
+/// Nodes point only at what comes before them or joins them, so one is freed as soon as no history
+/// and no running task needs it.
+pub struct Node {
+    /// A task's parent. For a bag, an epoch that is bound to follow it.
+    anchor: Option<Epoch>,
+    /// A task's bag, or the moment that joined a bag.
+    next: OnceLock<Epoch>,
+    /// The key in clock maps. Most nodes never get one.
+    number: AtomicU64,
+    role: Role,
+}
+
+enum Role {
+    Task(TaskNode),
+    Bag(BagNode),
+}
+
+struct TaskNode {
+    depth: u32,
+    /// The iteration that runs now. All earlier ones are over, and none of them spawned.
+    iteration: AtomicU16,
+    /// Its iterations may synchronise, and whoever follows one is taken to follow the earlier ones.
+    blurred: bool,
+    /// An ancestor, chosen so that any other is a logarithmic number of jumps away.
+    jump: Option<Ancestor>,
+    /// One for the task while it runs, and one for each child with a running descendant.
+    pending: AtomicU64,
+    /// The latest time that has a way out other than `next`.
+    leak: AtomicU64,
+    first_label: AtomicI64,
+    stride: AtomicI64,
+}
+
+struct BagNode {
+    /// The anchor holds only if the task that it names waits for this group.
+    anchor_is_a_guess: bool,
+    guess_was_used: AtomicBool,
+    /// No one but the task in `next` will ever wait for it.
+    single: AtomicBool,
+    /// What its ended tasks knew, and the sum of their balances.
+    estate: Mutex<(Knowledge, u64)>,
+    has_estate: AtomicBool,
+}
+
+#[derive(Clone, Copy)]
+struct Ancestor(NonNull<Node>);
+
+// SAFETY: stands for a shared reference to a `Node`, which is `Sync`.
+unsafe impl Send for Ancestor {}
+// SAFETY: as above.
+unsafe impl Sync for Ancestor {}
+
+impl Node {
+    pub(crate) fn task(parent: Option<Epoch>, home: Arc<Node>, blurred: bool) -> Arc<Self> {
+        let above = parent.as_ref().map(|parent| &*parent.node);
+        if let Some(task) = above.and_then(Node::as_task) {
+            task.pending.fetch_add(1, Relaxed);
+        }
+        let task = TaskNode {
+            depth: above.map_or(0, |above| above.depth() + 1),
+            iteration: AtomicU16::new(0),
+            blurred,
+            jump: above.map(|above| Ancestor(above.jump_for_child().into())),
+            pending: AtomicU64::new(1),
+            leak: AtomicU64::new(0),
+            first_label: AtomicI64::new(0),
+            stride: AtomicI64::new(IRREGULAR),
+        };
+        Arc::new(Self {
+            anchor: parent,
+            next: OnceLock::from(Epoch {
+                node: home,
+                time: Time::START,
+            }),
+            number: AtomicU64::new(0),
+            role: Role::Task(task),
+        })
+    }
+
+    /// A bag that is closed once, no later than `promise`.
+    pub(crate) fn bag(promise: Option<Epoch>) -> Arc<Self> {
+        Self::new_bag(promise, false)
+    }
+
+    /// A bag that any task may wait for. It will probably be closed by `guess`.
+    pub(crate) fn group_bag(guess: Epoch) -> Arc<Self> {
+        Self::new_bag(Some(guess), true)
+    }
+
+    fn new_bag(anchor: Option<Epoch>, of_group: bool) -> Arc<Self> {
+        Arc::new(Self {
+            anchor,
+            next: OnceLock::new(),
+            number: AtomicU64::new(0),
+            role: Role::Bag(BagNode {
+                anchor_is_a_guess: of_group,
+                guess_was_used: AtomicBool::new(false),
+                single: AtomicBool::new(!of_group),
+                estate: Mutex::default(),
+                has_estate: AtomicBool::new(false),
+            }),
+        })
+    }
+
+    fn as_task(&self) -> Option<&TaskNode> {
+        match &self.role {
+            Role::Task(task) => Some(task),
+            Role::Bag(_) => None,
+        }
+    }
+
+    fn as_bag(&self) -> Option<&BagNode> {
+        match &self.role {
+            Role::Task(_) => None,
+            Role::Bag(bag) => Some(bag),
+        }
+    }
+
+    pub(crate) fn number(&self) -> Option<u64> {
+        Some(self.number.load(Acquire)).filter(|&number| number != 0)
+    }
+
+    pub(super) fn assign_number(&self) -> u64 {
+        static NEXT: AtomicU64 = AtomicU64::new(1);
+        self.number().unwrap_or_else(|| {
+            let fresh = NEXT.fetch_add(1, Relaxed);
+            self.number
+                .compare_exchange(0, fresh, AcqRel, Acquire)
+                .map_or_else(|taken| taken, |_| fresh)
+        })
+    }
+
+    pub(crate) fn next(&self) -> Option<EpochRef<'_>> {
+        self.next.get().map(Epoch::as_ref)
+    }
+
+    /// Whether all that follows `time` is reached through `next`.
+    #[inline]
+    pub(super) fn is_sealed_at(&self, time: Time) -> bool {
+        match &self.role {
+            Role::Bag(bag) => bag.single.load(Acquire),
+            Role::Task(task) if time.iteration() < task.iteration.load(Acquire) => !task.blurred,
+            Role::Task(task) => {
+                task.pending.load(Acquire) == 0 && time.bits() > task.leak.load(Relaxed)
+            }
+        }
+    }
+
+    /// Whether the code that ran at `time`, and all that it spawned, has ended.
+    pub(super) fn is_over_at(&self, time: Time) -> bool {
+        self.as_task().is_none_or(|task| {
+            time.iteration() < task.iteration.load(Acquire) || task.pending.load(Acquire) == 0
+        })
+    }
+}
+
+/// What only tasks have. A bag answers with a neutral value.
+impl Node {
+    pub(crate) fn parent(&self) -> Option<EpochRef<'_>> {
+        self.as_task().and(self.anchor.as_ref()).map(Epoch::as_ref)
+    }
+
+    fn depth(&self) -> u32 {
+        self.as_task().map_or(0, |task| task.depth)
+    }
+
+    fn jump(&self) -> &Node {
+        match self.as_task().and_then(|task| task.jump) {
+            // SAFETY: a task owns its parent, and so keeps every ancestor alive.
+            Some(ancestor) => unsafe { ancestor.0.as_ref() },
+            None => self,
+        }
+    }
+
+    fn jump_for_child(&self) -> &Node {
+        let (near, far) = (self.jump(), self.jump().jump());
+        if self.depth() - near.depth() == near.depth() - far.depth() {
+            far
+        } else {
+            self
+        }
+    }
+
+    /// The time at which `ancestor` spawned the branch that leads here, if it is an ancestor.
+    #[inline]
+    pub(super) fn spawned_by(&self, ancestor: &Node) -> Option<Time> {
+        let wanted = ancestor.as_task()?.depth + 1;
+        let mut node = self;
+        while node.depth() > wanted {
+            node = if node.jump().depth() >= wanted {
+                node.jump()
+            } else {
+                node.parent()?.node
+            };
+        }
+        let parent = node.parent()?;
+        std::ptr::eq(&**parent.node, ancestor).then_some(parent.time)
+    }
+
+    pub fn is_blurred(&self) -> bool {
+        self.as_task().is_some_and(|task| task.blurred)
+    }
+
+    pub(crate) fn iteration(&self) -> u16 {
+        self.as_task()
+            .map_or(0, |task| task.iteration.load(Acquire))
+    }
+
+    #[inline]
+    pub(crate) fn start_iteration(&self, iteration: u16, label: i64) {
+        let Some(task) = self.as_task() else { return };
+        task.iteration.store(iteration, Release);
+        let offset = label.wrapping_sub(task.first_label.load(Relaxed));
+        match iteration {
+            1 => task.first_label.store(label, Relaxed),
+            2 => task.stride.store(offset, Relaxed),
+            _ if offset
+                == task
+                    .stride
+                    .load(Relaxed)
+                    .wrapping_mul(i64::from(iteration - 1)) => {}
+            _ => task.stride.store(IRREGULAR, Relaxed),
+        }
+    }
+
+    /// What the program calls an iteration, where that can be worked out.
+    pub fn label_of(&self, iteration: u16) -> Option<i64> {
+        let task = self.as_task()?;
+        let steps = i64::from(iteration.checked_sub(1)?);
+        let stride = task.stride.load(Relaxed);
+        (steps == 0 || stride != IRREGULAR).then(|| {
+            task.first_label
+                .load(Relaxed)
+                .wrapping_add(stride.wrapping_mul(steps))
+        })
+    }
+
+    /// Notes a way out at `time`. Only the task's descendants call this besides the task itself.
+    pub(crate) fn leak_at(&self, time: Time) {
+        if let Some(task) = self
+            .as_task()
+            .filter(|task| task.leak.load(Relaxed) < time.bits())
+        {
+            task.leak.fetch_max(time.bits(), Relaxed);
+        }
+    }
+
+    /// Ends the task, and with it each ancestor that only waited for this branch.
+    pub(crate) fn retire(&self) {
+        let mut node = self;
+        while let Some(task) = node
+            .as_task()
+            .filter(|task| task.pending.fetch_sub(1, AcqRel) == 1)
+        {
+            let Some(parent) = node.parent() else { break };
+            if Time::from_bits(task.leak.load(Relaxed)) != Time::NEVER {
+                parent.node.leak_at(parent.time);
+            }
+            node = parent.node;
+        }
+    }
+}
+
+/// What only bags have.
+impl Node {
+    /// An epoch that is bound to follow the bag.
+    pub(super) fn promise(&self) -> Option<EpochRef<'_>> {
+        self.as_bag()
+            .filter(|bag| !bag.anchor_is_a_guess)
+            .and(self.anchor.as_ref())
+            .map(Epoch::as_ref)
+    }
+
+    /// An epoch that follows the group's bag if the task that filled it also waits for it.
+    pub(super) fn guess(&self) -> Option<EpochRef<'_>> {
+        let bag = self.as_bag()?;
+        let guess = self.anchor.as_ref()?.as_ref();
+        if guess.node.is_over_at(guess.time) {
+            return None;
+        }
+        if !bag.guess_was_used.load(Relaxed) {
+            bag.guess_was_used.store(true, Relaxed);
+        }
+        Some(guess)
+    }
+
+    pub(crate) fn was_guessed_at(&self) -> bool {
+        self.as_bag()
+            .is_some_and(|bag| bag.guess_was_used.load(Relaxed))
+    }
+
+    /// Returns false if the bag was closed already.
+    pub(crate) fn close(&self, by: Epoch) -> bool {
+        self.next.set(by).is_ok()
+    }
+
+    pub(crate) fn is_single(&self) -> bool {
+        self.as_bag().is_some_and(|bag| bag.single.load(Acquire))
+    }
+
+    pub(crate) fn make_single(&self) {
+        if let Some(bag) = self.as_bag() {
+            bag.single.store(true, Release);
+        }
+    }
+
+    pub(crate) fn bequeath(&self, known: &Knowledge, balance: u64) {
+        if let Some(bag) = self.as_bag().filter(|_| balance != 0 || !known.is_empty()) {
+            let mut estate = locked(&bag.estate);
+            estate.0.join(known);
+            estate.1 ^= balance;
+            bag.has_estate.store(true, Release);
+        }
+    }
+
+    /// Adds what the bag's tasks knew to `known`. Only the first heir gets their balance.
+    pub(crate) fn inherit(&self, known: &mut Knowledge) -> u64 {
+        let Some(bag) = self.as_bag().filter(|bag| bag.has_estate.load(Acquire)) else {
+            return 0;
+        };
+        let mut estate = locked(&bag.estate);
+        known.join(&estate.0);
+        if bag.single.load(Relaxed) {
+            estate.0 = Knowledge::new();
+        }
+        std::mem::take(&mut estate.1)
+    }
+}
+
+impl Drop for Node {
+    /// Chains of nodes are as long as the program's recursion, so they are freed in a loop.
+    fn drop(&mut self) {
+        fn unlink(node: &mut Node, orphans: &mut SmallVec<[Node; 2]>) {
+            let links = [node.anchor.take(), node.next.take()];
+            orphans.extend(
+                links
+                    .into_iter()
+                    .flatten()
+                    .filter_map(|link| Arc::into_inner(link.node)),
+            );
+        }
+        if self.anchor.is_none() && self.next.get().is_none() {
+            return;
+        }
+        let mut orphans = SmallVec::new();
+        unlink(self, &mut orphans);
+        while let Some(mut orphan) = orphans.pop() {
+            unlink(&mut orphan, &mut orphans);
+        }
+    }
+}

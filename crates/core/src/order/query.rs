@@ -1,0 +1,154 @@
+//! Epochs, and the two questions about them: does one precede a task, and may one stand for another.
+
+use std::sync::Arc;
+
+use super::{Knowledge, Node, Time};
+
+/// A search for a cover gives up after this many links. That costs an entry, never a race.
+const COVER_STEPS: usize = 256;
+
+/// A moment of the run.
+#[derive(Clone)]
+pub struct Epoch {
+    pub node: Arc<Node>,
+    pub time: Time,
+}
+
+#[derive(Clone, Copy)]
+pub struct EpochRef<'a> {
+    pub node: &'a Arc<Node>,
+    pub time: Time,
+}
+
+/// A moment of a task, with all that is needed to tell what precedes it.
+#[derive(Clone)]
+pub struct Point {
+    pub epoch: Epoch,
+    pub known: Knowledge,
+}
+
+/// Whether an epoch precedes a point, and why.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Order {
+    Parallel,
+    /// By program order, spawns and joins.
+    Structural,
+    /// By a release and an acquire.
+    Acquired,
+    /// Only because a later iteration of a blurred loop was acquired.
+    Assumed,
+}
+
+impl Order {
+    pub fn holds(self) -> bool {
+        self != Self::Parallel
+    }
+
+    pub fn is_certain(self) -> bool {
+        matches!(self, Self::Structural | Self::Acquired)
+    }
+}
+
+impl Epoch {
+    #[inline]
+    pub fn as_ref(&self) -> EpochRef<'_> {
+        EpochRef {
+            node: &self.node,
+            time: self.time,
+        }
+    }
+}
+
+impl<'a> EpochRef<'a> {
+    pub fn to_owned(self) -> Epoch {
+        Epoch {
+            node: self.node.clone(),
+            time: self.time,
+        }
+    }
+
+    #[inline]
+    pub fn shares_node_with(self, other: EpochRef) -> bool {
+        Arc::ptr_eq(self.node, other.node)
+    }
+
+    /// The latest epoch that has the same successors.
+    #[inline]
+    #[must_use]
+    pub fn representative(mut self) -> Self {
+        while let Some(next) = self
+            .node
+            .next()
+            .filter(|_| self.node.is_sealed_at(self.time))
+        {
+            self = next;
+        }
+        self
+    }
+
+    /// The latest epoch that has the same successors through joins alone.
+    #[must_use]
+    pub(crate) fn joined_at(mut self) -> Self {
+        while let Some(next) = self.node.next().filter(|_| self.node.is_over_at(self.time)) {
+            self = next;
+        }
+        self
+    }
+
+    #[inline]
+    pub fn order(self, point: &Point) -> Order {
+        let now = point.epoch.as_ref();
+        let mut fallback = Order::Parallel;
+        let mut next = Some(self);
+        while let Some(epoch) = next.map(Self::representative) {
+            let limit = match epoch.shares_node_with(now) {
+                true => Some(now.time),
+                false => now.node.spawned_by(epoch.node),
+            };
+            if limit.is_some_and(|limit| epoch.time.leads_to(limit)) {
+                return Order::Structural;
+            }
+            let known = point.known.of(epoch.node);
+            if epoch.time.leads_to(known) {
+                fallback = Order::Acquired;
+            } else if fallback == Order::Parallel && epoch.time <= known && epoch.node.is_blurred()
+            {
+                fallback = Order::Assumed;
+            }
+            // A structural answer is worth a few more steps, since it holds for later iterations.
+            if fallback == Order::Acquired && !epoch.node.is_over_at(epoch.time) {
+                break;
+            }
+            next = epoch.node.next();
+        }
+        fallback
+    }
+
+    /// Whether all that follows this epoch, now or later, also follows `other`.
+    #[inline]
+    pub(crate) fn covers(self, other: EpochRef) -> bool {
+        other.is_bound_for(self.representative(), Node::promise)
+    }
+
+    /// Like [`Self::covers`], but for joins alone, and trusting that groups are waited for by the
+    /// tasks that fill them.
+    pub(crate) fn covers_joins_of(self, other: EpochRef) -> bool {
+        other.is_bound_for(self.joined_at(), |bag| {
+            bag.promise().or_else(|| bag.guess())
+        })
+    }
+
+    #[inline]
+    fn is_bound_for(mut self, goal: EpochRef, promise: impl Fn(&'a Node) -> Option<Self>) -> bool {
+        for _ in 0..COVER_STEPS {
+            if self.shares_node_with(goal) && self.time.iteration() == goal.time.iteration() {
+                return self.time <= goal.time;
+            }
+            match self.node.next().or_else(|| promise(self.node)) {
+                Some(next) => self = next,
+                None => break,
+            }
+        }
+        false
+    }
+}

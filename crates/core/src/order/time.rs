@@ -1,0 +1,63 @@
+//! A moment within one node.
+
+const CLOCK_BITS: u32 = 48;
+const CLOCK_MASK: u64 = (1 << CLOCK_BITS) - 1;
+
+/// An iteration, and a clock that starts anew in each. A task that is no loop has iteration 0.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Time(u64);
+
+impl Time {
+    /// Before every moment.
+    pub const NEVER: Self = Self(0);
+    /// A task's first moment, and a bag's only one.
+    pub const START: Self = Self(1);
+
+    pub fn iteration(self) -> u16 {
+        (self.0 >> CLOCK_BITS) as u16
+    }
+
+    pub fn clock(self) -> u64 {
+        self.0 & CLOCK_MASK
+    }
+
+    #[must_use]
+    pub fn in_iteration(self, iteration: u16) -> Self {
+        Self(u64::from(iteration) << CLOCK_BITS | self.clock())
+    }
+
+    /// The next moment. The clock stops at its end, which takes months to reach.
+    #[must_use]
+    pub(crate) fn tick(self) -> Self {
+        Self(self.0 + u64::from(self.clock() < CLOCK_MASK))
+    }
+
+    #[must_use]
+    pub(crate) fn end_of_iteration(self) -> Self {
+        Self(self.0 | CLOCK_MASK)
+    }
+
+    /// Program order: iterations do not follow each other.
+    pub(crate) fn leads_to(self, later: Self) -> bool {
+        self.iteration() == later.iteration() && self <= later
+    }
+
+    pub fn bits(self) -> u64 {
+        self.0
+    }
+
+    pub(crate) fn from_bits(bits: u64) -> Self {
+        Self(bits)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_full_clock_does_not_spill_into_the_iteration() {
+        let last = Time::START.in_iteration(7).end_of_iteration();
+        assert_eq!(last.tick(), last);
+    }
+}

@@ -1,0 +1,80 @@
+//! One logical task for each iteration of a loop, at no memory for those that keep to themselves.
+
+use super::Task;
+use crate::order::{Epoch, Node, Time};
+
+/// What starting an iteration did.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Step {
+    SameNode,
+    NewNode,
+}
+
+impl Task {
+    /// Starts an iteration if that takes only a count. The caller must know that the last one made
+    /// no event but accesses.
+    #[inline]
+    pub fn count_iteration(&mut self, label: i64) -> Option<u16> {
+        let epoch = &mut self.now.epoch;
+        let iteration = epoch.time.iteration().checked_add(1)?;
+        epoch.time = Time::START.in_iteration(iteration);
+        epoch.node.start_iteration(iteration, label);
+        Some(iteration)
+    }
+
+    /// Starts an iteration: parallel to the task's other iterations, and after what the task did
+    /// before the first. `accessed` says whether that was anything.
+    ///
+    /// An iteration that releases needs a node to itself. Past a budget, `blur` can decline that.
+    pub fn iterate(&mut self, label: i64, accessed: bool, blur: impl FnOnce() -> bool) -> Step {
+        let node = &self.now.epoch.node;
+        let time = self.now.epoch.time;
+        let mut step = Step::NewNode;
+        if time.iteration() == 0 {
+            self.known_at_start = self.now.known.clone();
+            if accessed || self.entangled || self.released {
+                let prologue = self.now.epoch.clone();
+                self.move_to_node(Some(prologue), false);
+            } else {
+                step = Step::SameNode;
+            }
+        } else {
+            let needs_own_node = self.released && !node.is_blurred();
+            if self.entangled || needs_own_node || time.iteration() == u16::MAX {
+                let blurred = node.is_blurred() || (needs_own_node && !self.entangled && blur());
+                self.move_to_node(node.parent().map(|parent| parent.to_owned()), blurred);
+            } else {
+                step = Step::SameNode;
+            }
+            if !self.now.known.is(&self.known_at_start) {
+                self.known_earlier.join(&self.now.known);
+                self.now.known = self.known_at_start.clone();
+            }
+        }
+        (self.entangled, self.released) = (false, false);
+        self.count_iteration(label);
+        step
+    }
+
+    /// Whether another iteration may follow on the current node.
+    pub fn may_reuse_node(&self) -> bool {
+        let node = &self.now.epoch.node;
+        self.now.epoch.time.iteration() > 0
+            && !self.entangled
+            && (!self.released || node.is_blurred())
+    }
+
+    fn move_to_node(&mut self, parent: Option<Epoch>, blurred: bool) {
+        let node = Node::task(parent, self.home().clone(), blurred);
+        self.leave_node();
+        std::mem::replace(
+            &mut self.now.epoch,
+            Epoch {
+                node,
+                time: Time::START,
+            },
+        )
+        .node
+        .retire();
+    }
+}

@@ -1,0 +1,13 @@
+//! The events that shape the task graph: spawns, joins, iterations, releases and acquires.
+
+mod group;
+mod iteration;
+mod message;
+mod scope;
+mod task;
+
+pub use group::Group;
+pub use iteration::Step;
+pub use message::Message;
+pub use scope::Scope;
+pub use task::Task;
