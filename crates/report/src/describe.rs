@@ -2,44 +2,98 @@
 
 use std::collections::HashMap;
 
-use crate::identity;
-use crate::model::{Access, Lock, LockMode, Op, Race, Task};
-use crate::raw::{RawAccess, RawRace};
-use crate::symbols::Symbolizer;
+use crate::expression::words;
+use crate::model::{Access, Frame, Location, Lock, LockMode, MemoryKind, Op, Race, Task};
+use crate::raw::{RawAccess, RawMemory, RawRace};
+use crate::source::Sources;
+use crate::symbols::{Calls, Symbolizer, Variable};
+use crate::{frames, hints, identity};
+
+/// How far above a lock its frame's return address is sought. Most locks are in no frame at all.
+const LOCK_REACH: usize = 32 << 10;
 
 #[derive(Default)]
 pub struct Describer {
     pub symbols: Symbolizer,
     pub lock_names: HashMap<usize, String>,
+    sources: Sources,
+}
+
+/// The part of a race that is quick to make, and tells whether the rest is wanted.
+pub struct Outline<'a> {
+    pub race: Race,
+    raw: &'a RawRace,
+    /// In the order of the race's accesses.
+    sides: [&'a RawAccess; 2],
 }
 
 impl Describer {
-    pub fn race(&mut self, raw: &RawRace) -> Race {
-        let mut accesses = [&raw.earlier, &raw.later].map(|access| self.access(access));
-        accesses.sort_by(identity::compare_sides);
-        Race {
+    pub fn outline<'a>(&mut self, raw: &'a RawRace) -> Outline<'a> {
+        let mut sides = [&raw.earlier, &raw.later].map(|side| (self.access(side), side));
+        sides.sort_by(|(a, _), (b, _)| identity::compare_sides(a, b));
+        let [(first, raw_first), (second, raw_second)] = sides;
+        let accesses = [first, second];
+        let unmoved = accesses.each_ref().map(|access| {
+            let twins = access.site().and_then(|site| self.sources.twins(site));
+            identity::describe_side(access, twins.unwrap_or(0))
+        });
+        let race = Race {
             id: identity::id(&accesses),
+            fingerprint: identity::digest(unmoved),
             kind: accesses.each_ref().map(|access| access.op.name()).join("-"),
             count: 1,
             accesses,
             ..Race::default()
+        };
+        Outline {
+            race,
+            raw,
+            sides: [raw_first, raw_second],
         }
+    }
+
+    /// Names the memory and the locks, which must still be as they were at the later access.
+    pub fn complete(&mut self, outline: Outline) -> Race {
+        let Outline {
+            mut race,
+            raw,
+            sides,
+        } = outline;
+        let calls = Calls::new(sides.iter().flat_map(|side| {
+            let spawns = side.spawns.iter().map(|spawn| &spawn.stack[..]);
+            [&side.stack[..]].into_iter().chain(spawns)
+        }));
+        race.location = self.location(raw, &race.accesses, &calls);
+        self.name_locks(&mut race.accesses, sides, &calls);
+        race.hints = hints::hints(&race);
+        race
     }
 
     fn access(&mut self, raw: &RawAccess) -> Access {
         let mut stack = self.symbols.stack(&raw.stack);
         let own_frames = stack.len();
         for spawn in &raw.spawns {
-            stack.extend(self.symbols.stack(&spawn.stack));
+            let mut frames = self.symbols.stack(&spawn.stack).into_iter();
+            let spawner = frames.next().unwrap_or_else(|| Frame {
+                library: true,
+                ..Frame::default()
+            });
+            stack.push(Frame {
+                spawns: Some(spawn.construct.as_str().into()),
+                ..spawner
+            });
+            stack.extend(frames);
         }
         let locks = raw.locks.iter().map(|lock| Lock {
-            name: (self.lock_names.get(&lock.address).cloned()).unwrap_or_else(|| "a lock".into()),
+            name: String::new(),
             mode: if lock.shared {
                 LockMode::Shared
             } else {
                 LockMode::Exclusive
             },
         });
+        let parent = &stack[own_frames..];
+        let next_spawn = (parent.iter().skip(1)).position(|frame| frame.spawns.is_some());
         Access {
             op: if raw.write { Op::Write } else { Op::Read },
             size: raw.size,
@@ -49,10 +103,93 @@ impl Describer {
             task: Task {
                 kind: raw.spawns.first().map(|spawn| spawn.construct.clone()),
                 iteration: raw.iteration,
-                spawned: stack[own_frames..].to_vec(),
+                spawned: from_site(&parent[..next_spawn.map_or(parent.len(), |at| at + 1)]),
             },
+            source: frames::site(&stack).and_then(|site| self.sources.excerpt(site)),
             stack,
-            source: None,
         }
     }
+
+    fn location(&mut self, raw: &RawRace, accesses: &[Access; 2], calls: &Calls) -> Location {
+        let named = |kind, variable: Option<Variable>| match variable {
+            Some(variable) => Location {
+                kind,
+                name: Some(variable.part.path),
+                size: Some(variable.size),
+                offset: Some(variable.offset),
+                function: variable.function,
+                bit_fields: variable.part.bit_fields,
+                allocated: Vec::new(),
+            },
+            None => Location {
+                kind,
+                ..Location::default()
+            },
+        };
+        match &raw.memory {
+            RawMemory::Heap {
+                base,
+                size,
+                allocated,
+            } => {
+                let allocated = from_site(&self.symbols.stack(allocated));
+                let is_mentioned = |path: &str| {
+                    let lines = accesses.iter().filter_map(Access::source_line);
+                    (lines.flat_map(words)).any(|word| Some(word) == words(path).last())
+                };
+                let block = *base..base.saturating_add(*size);
+                let part = (self.symbols).heap_part(block, raw.address, calls, is_mentioned);
+                let (name, bit_fields) = part.map(|part| (part.path, part.bit_fields)).unzip();
+                Location {
+                    kind: MemoryKind::Heap,
+                    name,
+                    size: Some(*size as u64),
+                    offset: raw.address.checked_sub(*base).map(|offset| offset as u64),
+                    allocated,
+                    function: None,
+                    bit_fields: bit_fields.unwrap_or_default(),
+                }
+            }
+            RawMemory::Stack { .. } => {
+                named(MemoryKind::Stack, self.symbols.local(raw.address, calls))
+            }
+            RawMemory::ThreadLocal => named(MemoryKind::ThreadLocal, None),
+            RawMemory::Other if self.symbols.is_in_module(raw.address) => {
+                named(MemoryKind::Global, self.symbols.global(raw.address, calls))
+            }
+            RawMemory::Other => Location::default(),
+        }
+    }
+
+    /// A lock with no name, or with another lock's, gets a number within the race.
+    fn name_locks(&self, accesses: &mut [Access; 2], sides: [&RawAccess; 2], calls: &Calls) {
+        let mut names: HashMap<usize, String> = HashMap::new();
+        let mut uses: HashMap<String, usize> = HashMap::new();
+        for (access, raw) in accesses.iter_mut().zip(sides) {
+            for (lock, raw) in access.locks.iter_mut().zip(&raw.locks) {
+                let name = names.entry(raw.address).or_insert_with(|| {
+                    let name = self.lock_name(raw.address, calls);
+                    let stem = name.clone().unwrap_or_else(|| "lock".into());
+                    let number = uses.entry(stem.clone()).or_default();
+                    *number += 1;
+                    (name.filter(|_| *number == 1)).unwrap_or_else(|| format!("{stem} #{number}"))
+                });
+                lock.name.clone_from(name);
+            }
+            access.locks.sort();
+        }
+    }
+
+    fn lock_name(&self, address: usize, calls: &Calls) -> Option<String> {
+        self.lock_names.get(&address).cloned().or_else(|| {
+            let variable = (self.symbols.global(address, calls))
+                .or_else(|| self.symbols.local_within(address, LOCK_REACH, calls));
+            Some(variable?.part.path)
+        })
+    }
+}
+
+/// A stack without the library frames through which the user's line spawned or allocated.
+fn from_site(stack: &[Frame]) -> Vec<Frame> {
+    stack[frames::site_index(stack).unwrap_or(0)..].to_vec()
 }

@@ -1,6 +1,7 @@
-//! Which frames are the user's, and how a logical stack divides into tasks.
+//! Which frames are the user's.
 
 use crate::model::{Access, Frame};
+use crate::symbols::names::CLOSURE;
 use crate::wording::file_name;
 
 /// Where system and toolchain sources start.
@@ -21,6 +22,7 @@ const LIBRARY_FOLDERS: &[&str] = &[
     "/include/tbb/",
     "/lib/rustlib/",
     "/registry/src/",
+    "/.cargo/git/checkouts/",
     "/include/fastracer/",
     "/tbb-mirror/",
 ];
@@ -30,6 +32,7 @@ const RESERVED_NAMES: &[&str] = &[
     "__fastracer",
     "fastracer::",
     "fastracer_runtime::",
+    "fastracer_core::",
     "__tsan_",
     "tbb::detail::",
     "__pstl::",
@@ -41,7 +44,7 @@ const RESERVED_NAMES: &[&str] = &[
 /// Names that users also write, in a specialisation of `std::hash` or a namespace of their own.
 /// They count only where the file is unknown.
 const LIKELY_NAMES: &[&str] = &[
-    "std::", "tbb::", "core::", "alloc::", "test::", "__libc_", "_start",
+    "std::", "tbb::", "core::", "alloc::", "test::", "__libc_", "_start", "GOMP_", "__kmp",
 ];
 
 const LIBRARY_MODULES: &[&str] = &[
@@ -63,22 +66,27 @@ fn starts_with_any(text: &str, prefixes: &[&str]) -> bool {
     prefixes.iter().any(|prefix| text.starts_with(prefix))
 }
 
-impl Frame {
-    /// Whether the frame belongs to a parallel runtime, a standard library or fastracer itself.
-    pub fn is_library(&self) -> bool {
-        let function = self.function.as_deref().unwrap_or_default();
-        let module = file_name(self.module.as_deref().unwrap_or_default());
-        starts_with_any(function, RESERVED_NAMES)
-            || starts_with_any(module, LIBRARY_MODULES)
-            || match self.file.as_deref() {
-                Some(file) => {
-                    starts_with_any(file, LIBRARY_ROOTS)
-                        || LIBRARY_FOLDERS.iter().any(|folder| file.contains(folder))
-                }
-                None => starts_with_any(function, LIKELY_NAMES),
-            }
-    }
+pub fn is_library_module(path: &str) -> bool {
+    starts_with_any(file_name(path), LIBRARY_MODULES)
+}
 
+/// Whether a frame belongs to a parallel runtime, a standard library or fastracer itself.
+pub fn is_library(frame: &Frame) -> bool {
+    let function = frame.function.as_deref().unwrap_or_default();
+    // A Rust method is named `<Type as Trait>::method`, and a user may implement a library's trait.
+    let function = function.trim_start_matches(['<', '&']);
+    starts_with_any(function, RESERVED_NAMES)
+        || frame.module.as_deref().is_some_and(is_library_module)
+        || match frame.file.as_deref() {
+            Some(file) => {
+                starts_with_any(file, LIBRARY_ROOTS)
+                    || LIBRARY_FOLDERS.iter().any(|folder| file.contains(folder))
+            }
+            None => starts_with_any(function, LIKELY_NAMES),
+        }
+}
+
+impl Frame {
     /// The file and line, if both are known.
     pub fn position(&self) -> Option<(&str, u32)> {
         Some((self.file.as_deref()?, self.line?))
@@ -89,8 +97,8 @@ impl Frame {
 /// the one that says most.
 pub fn site_index(stack: &[Frame]) -> Option<usize> {
     let first = |test: fn(&Frame) -> bool| stack.iter().position(test);
-    first(|frame| frame.line.is_some() && !frame.is_library())
-        .or_else(|| first(|frame| frame.module.is_some() && !frame.is_library()))
+    first(|frame| frame.line.is_some() && !frame.library)
+        .or_else(|| first(|frame| frame.module.is_some() && !frame.library))
         .or_else(|| first(|frame| frame.line.is_some()))
         .or_else(|| first(|_| true))
 }
@@ -103,5 +111,21 @@ impl Access {
     /// The user's frame to which the access is charged.
     pub fn site(&self) -> Option<&Frame> {
         site(&self.stack)
+    }
+
+    /// The Rust test in which the access ran: the outermost function that the harness called.
+    pub(crate) fn rust_test(&self) -> Option<String> {
+        let is_harness = |frame: &Frame| {
+            let name = frame.function.as_deref().unwrap_or_default();
+            frame.library && name.starts_with("test::")
+        };
+        let called = &self.stack[..self.stack.iter().position(is_harness)?];
+        let function = called
+            .iter()
+            .rfind(|frame| !frame.library)?
+            .function
+            .as_ref()?;
+        let (_crate, path) = function.split_once("::")?;
+        Some(path.replace(&format!("::{CLOSURE}"), ""))
     }
 }

@@ -5,6 +5,7 @@
 use std::cmp::Ordering;
 
 use crate::model::{Access, Frame, Op, Race};
+use crate::source;
 use crate::wording::file_name;
 
 /// Where an access lies: a source line or, with no debug information, a place in a module.
@@ -58,7 +59,7 @@ pub fn compare_examples(a: &Race, b: &Race) -> Ordering {
 fn rank(access: &Access) -> impl Ord + use<> {
     let column = access.site().and_then(|frame| frame.column);
     let lines: Vec<_> = (access.stack.iter())
-        .filter(|frame| !frame.is_library())
+        .filter(|frame| !frame.library)
         .map(|frame| frame.line)
         .collect();
     (
@@ -67,7 +68,7 @@ fn rank(access: &Access) -> impl Ord + use<> {
         access.size,
         lines.len(),
         lines,
-        access.locks.clone(),
+        Vec::from_iter(access.locks.iter().map(|lock| lock.mode)),
     )
 }
 
@@ -90,9 +91,28 @@ pub fn sort(races: &mut [Race]) {
 pub fn id(accesses: &[Access; 2]) -> String {
     digest(accesses.each_ref().map(|access| {
         let Place { name, number, .. } = Place::of(access);
-        let text = access.source_line().map(without_blanks).unwrap_or_default();
+        let text = access
+            .source_line()
+            .map(source::code_of)
+            .unwrap_or_default();
         format!("{name}\0{number}\0{text}")
     }))
+}
+
+/// Describes a side by what stays when lines move: its file, function and text. `twins` counts the
+/// lines of the same text that precede it in the function.
+pub fn describe_side(access: &Access, twins: usize) -> String {
+    let Place { name, number, .. } = Place::of(access);
+    let site = access.site();
+    let function = site.and_then(|frame| frame.function.as_deref());
+    let text = access
+        .source_line()
+        .map(source::code_of)
+        .unwrap_or_else(|| {
+            let start = site.and_then(|frame| frame.function_line);
+            number.wrapping_sub(start.unwrap_or(0).into()).to_string()
+        });
+    format!("{name}\0{}\0{text}\0{twins}", function.unwrap_or_default())
 }
 
 /// Hashes two descriptions, in either order.
@@ -100,10 +120,6 @@ pub fn digest(mut sides: [String; 2]) -> String {
     sides.sort();
     let hash = twox_hash::XxHash64::oneshot(0, sides.join("\n").as_bytes());
     format!("{hash:016x}")
-}
-
-pub fn without_blanks(line: &str) -> String {
-    line.split_whitespace().collect()
 }
 
 impl Access {

@@ -35,10 +35,14 @@ pub(crate) enum Record {
 
 pub(crate) struct Writer {
     path: PathBuf,
+    /// The engine's name, until the first record has given it.
+    unstarted: Option<&'static str>,
+    /// The user has been told that the journal cannot be written.
+    pub has_failed: bool,
 }
 
 impl Writer {
-    pub fn new(folder: &Path) -> Self {
+    pub fn new(folder: &Path, engine: &'static str) -> Self {
         // Process ids repeat: after an exec, in time, and between machines.
         let now = SystemTime::now()
             .duration_since(UNIX_EPOCH)
@@ -46,10 +50,23 @@ impl Writer {
         let name = format!("{}-{}.{EXTENSION}", now.as_nanos(), std::process::id());
         Self {
             path: folder.join(name),
+            unstarted: Some(engine),
+            has_failed: false,
         }
     }
 
-    pub fn append(&self, record: &Record) -> Result<(), Error> {
+    pub fn start(&mut self) -> Result<(), Error> {
+        match self.unstarted.take() {
+            Some(engine) => self.append(&Record::Start {
+                process: Process::current(),
+                engine: engine.into(),
+            }),
+            None => Ok(()),
+        }
+    }
+
+    pub fn append(&mut self, record: &Record) -> Result<(), Error> {
+        self.start()?;
         let append = || {
             // Starting the line keeps the record readable after one that a full disk cut off.
             let mut line = vec![b'\n'];
@@ -72,6 +89,10 @@ pub struct Journal {
     pub report: Report,
 }
 
+pub fn is_journal(path: &Path) -> bool {
+    path.extension() == Some(EXTENSION.as_ref())
+}
+
 /// The journals in `folder`, oldest first. With none, no checked process ran.
 pub fn list(folder: &Path) -> Result<Vec<PathBuf>, Error> {
     let mut paths = fs::read_dir(folder)
@@ -81,10 +102,7 @@ pub fn list(folder: &Path) -> Result<Vec<PathBuf>, Error> {
                 .collect::<io::Result<Vec<_>>>()
         })
         .map_err(|error| Error::new(format!("cannot list {}: {error}", folder.display())))?;
-    paths.retain(|path| {
-        path.extension()
-            .is_some_and(|extension| extension == EXTENSION)
-    });
+    paths.retain(|path| is_journal(path));
     paths.sort();
     Ok(paths)
 }

@@ -4,12 +4,18 @@
 //! shows it and appends it to the [`journal`]. A launcher reads the journals, combines them with a
 //! [`Merger`], and passes the result to [`render`].
 
+mod baseline;
 mod describe;
 mod error;
+mod expression;
 mod files;
+mod findings;
+mod fork;
 mod frames;
+mod hints;
 mod identity;
 pub mod journal;
+mod log;
 mod merge;
 pub mod model;
 pub mod options;
@@ -17,11 +23,17 @@ pub mod process;
 pub mod raw;
 pub mod render;
 mod reporter;
+mod setup;
+mod source;
+mod suppressions;
 mod symbols;
 mod wording;
 
+pub use baseline::Baseline;
 pub use error::Error;
 pub use merge::Merger;
 pub use model::Report;
 pub use options::Options;
 pub use reporter::Reporter;
+pub use setup::{Hooks, Setup};
+pub use suppressions::Suppressions;

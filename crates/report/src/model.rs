@@ -174,6 +174,9 @@ pub struct Frame {
     /// The construct by which this frame spawned the task of the frames before it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub spawns: Option<Arc<str>>,
+    /// The frame is a parallel runtime's, a standard library's or fastracer's own.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub library: bool,
     /// The function's whole demangled name, which suppressions match.
     #[serde(skip)]
     pub signature: Option<Arc<str>>,

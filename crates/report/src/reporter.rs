@@ -1,47 +1,78 @@
 //! The reporting of one checked process, from its first race to its last file.
 
-use std::collections::{BTreeMap, HashMap};
-use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::AtomicU64;
 
-use crate::describe::Describer;
+use crate::describe::{Describer, Outline};
 use crate::error::Error;
-use crate::identity::{self, Place};
+use crate::findings::{Findings, Found, HAND_OFF, HiddenBy};
 use crate::journal::{self, Record};
-use crate::merge::{WarningKey, warning_key};
+use crate::log::Log;
 use crate::model::{Race, Report, Stats, Warning};
-use crate::options::Options;
-use crate::process::Process;
 use crate::raw::{RawModule, RawRace, Totals};
-use crate::render::{self, Format, text};
+use crate::render::{self, text};
+use crate::setup::Setup;
+use crate::{files, identity, options, process};
+
+/// Takes the occurrences of what is not reported.
+static UNCOUNTED: AtomicU64 = AtomicU64::new(0);
 
 pub struct Reporter {
-    options: Options,
+    setup: &'static Setup,
     describer: Describer,
+    findings: Findings,
+    log: Log,
     journal: Option<journal::Writer>,
-    races: HashMap<[Place; 2], (Race, &'static AtomicU64)>,
-    warnings: BTreeMap<WarningKey, Warning>,
-    finished: bool,
+    /// The process is the child of a fork, so a report's path may be its parent's too.
+    is_forked: bool,
+    /// What the last call of [`Self::finish`] wrote.
+    finished: Option<Report>,
 }
 
 impl Reporter {
-    pub fn new(options: Options) -> Result<Self, Error> {
-        let journal = std::env::var_os(journal::FOLDER_VARIABLE);
-        let reporter = Self {
-            options,
+    pub fn new(setup: &'static Setup) -> Self {
+        let mut reporter = Self::blank(setup, false);
+        for (_, path) in setup.reports() {
+            files::remove_stale(&setup.output(path));
+        }
+        if setup.options.help {
+            reporter.log.write(&options::help());
+        }
+        // An empty journal tells the launcher that a checked process ran.
+        reporter.use_journal(journal::Writer::start);
+        reporter
+    }
+
+    /// For the child of a fork, which leaves no trace if it only goes on to `exec`. The parent's
+    /// reporter is absent if another thread was using it.
+    pub fn forked(setup: &'static Setup, parent: Option<&mut Self>) -> Self {
+        let mut reporter = Self::blank(setup, true);
+        if let Some(parent) = parent {
+            reporter.describer = std::mem::take(&mut parent.describer);
+            if let Log::Closed = parent.log {
+                reporter.log = Log::Closed;
+            }
+        }
+        reporter
+    }
+
+    fn blank(setup: &'static Setup, is_forked: bool) -> Self {
+        let folder = std::env::var_os(journal::FOLDER_VARIABLE).filter(|name| !name.is_empty());
+        let engine = setup.options.engine.name();
+        Self {
+            setup,
             describer: Describer::default(),
-            journal: journal.map(|folder| journal::Writer::new(Path::new(&folder))),
-            races: HashMap::new(),
-            warnings: BTreeMap::new(),
-            finished: false,
-        };
-        let engine = reporter.options.engine.name().into();
-        reporter.record(&Record::Start {
-            process: Process::current(),
-            engine,
-        });
-        Ok(reporter)
+            findings: Findings::default(),
+            log: Log::new(setup),
+            journal: folder.map(|folder| journal::Writer::new(Path::new(&folder), engine)),
+            is_forked,
+            finished: None,
+        }
+    }
+
+    /// Says why a process cannot start, when there is no reporter yet.
+    pub fn refuse(error: &Error) {
+        Log::stderr().write(&format!("fastracer: {error}\n"));
     }
 
     pub fn set_modules(&mut self, modules: Vec<RawModule>) {
@@ -52,107 +83,233 @@ impl Reporter {
         self.describer.lock_names.insert(address, name);
     }
 
+    /// Returns the counter of the race's pair of lines.
     pub fn race(&mut self, raw: &RawRace) -> &'static AtomicU64 {
-        let race = self.describer.race(raw);
-        let places = identity::places(&race);
-        if let Some((_, count)) = self.races.get(&places) {
-            return count;
+        let options = &self.setup.options;
+        let is_atomic = raw.earlier.atomic || raw.later.atomic;
+        if !options.report_bugs || (is_atomic && !options.report_atomic_races) {
+            return &UNCOUNTED;
         }
+        let outline = self.describer.outline(raw);
+        let hidden_by = self.hidden_by(&outline.race, raw.address);
+        if raw.possible_hand_off && !options.strict_hand_off {
+            if hidden_by.is_none() {
+                self.hand_off(outline);
+            }
+        } else if let Some(reason) = hidden_by {
+            let pair = identity::places(&outline.race);
+            self.findings.hidden.entry(pair).or_default().insert(reason);
+        } else {
+            return self.add_race(outline);
+        }
+        &UNCOUNTED
+    }
+
+    fn hidden_by(&mut self, race: &Race, address: usize) -> Option<HiddenBy> {
+        let Setup {
+            suppressions,
+            baseline,
+            ..
+        } = self.setup;
+        let global =
+            (!suppressions.is_empty()).then(|| self.describer.symbols.global_symbol(address));
+        let global = global.flatten();
+        let variable: Vec<&str> = global
+            .iter()
+            .flat_map(|(name, module)| [&**name, module])
+            .collect();
+        let Some(found) = suppressions.find(&race.accesses, &variable) else {
+            return baseline.has(race).then_some(HiddenBy::Baseline);
+        };
+        if found.over_broad {
+            let rule = &suppressions.rules()[found.rule];
+            let message = format!(
+                "{}:{}: `{}` hides races in your own code, as it matches the frames around every task; name your function or file instead",
+                rule.file, rule.line, rule.rule
+            );
+            let stack = race.accesses[0].stack.clone();
+            self.add_warning(
+                Warning {
+                    stack,
+                    ..Warning::new("over-broad-suppression", message)
+                },
+                true,
+            );
+        }
+        Some(HiddenBy::Rule(found.rule))
+    }
+
+    fn add_race(&mut self, outline: Outline) -> &'static AtomicU64 {
+        let pair = identity::places(&outline.race);
+        let label = process::label(outline.race.accesses.iter().find_map(|it| it.rust_test()));
+        if let Some(found) = self.findings.races.get_mut(&pair) {
+            found.seen_in.extend(label);
+            if identity::compare_examples(&outline.race, &found.example).is_lt() {
+                found.example = self.describer.complete(outline);
+            }
+            return found.count;
+        }
+        let mut race = self.describer.complete(outline);
+        race.seen_in.extend(label.clone());
+        self.use_journal(|journal| journal.append(&Record::Race(Box::new(race.clone()))));
+        self.show(&race);
         let count = Box::leak(Box::new(AtomicU64::new(0)));
-        if raw.possible_hand_off && !self.options.strict_hand_off {
-            let warning = Warning::new("possible-hand-off", "a lock may hand this memory over");
-            self.add_warning(Warning {
-                accesses: race.accesses.into(),
-                ..warning
-            });
-            return count;
-        }
-        self.record(&Record::Race(Box::new(race.clone())));
-        say(&text::race(&race, &text::Style::new(&self.options, false)));
-        self.races.insert(places, (race, count));
+        let seen_in = label.into_iter().collect();
+        self.findings.races.insert(
+            pair,
+            Found {
+                example: race,
+                count,
+                seen_in,
+            },
+        );
         count
     }
 
-    pub fn warn(&mut self, kind: &str, message: &str, stack: &[usize], incomplete: bool) {
-        let stack = self.describer.symbols.stack(stack);
-        self.add_warning(Warning {
-            stack,
-            incomplete,
-            ..Warning::new(kind, message)
-        });
+    fn show(&mut self, race: &Race) {
+        let mut shown = text::race(race, &self.style());
+        if self.setup.options.log_is_for_tsan_tools {
+            // CTest counts a defect for each line of this form.
+            let pid = std::process::id();
+            shown = format!("WARNING: ThreadSanitizer: data race (pid={pid})\n{shown}");
+        }
+        self.log.write(&shown);
+        let sites = race.accesses.iter().filter_map(|access| access.site());
+        for module in sites
+            .filter(|site| site.line.is_none())
+            .filter_map(|site| site.module.as_ref())
+        {
+            let message = format!(
+                "{module} has no debug information, so its races have no source lines; build it with -g and do not strip it"
+            );
+            self.add_warning(Warning::new("no-debug-info", message), true);
+        }
     }
 
-    fn add_warning(&mut self, warning: Warning) {
-        if self
+    fn hand_off(&mut self, outline: Outline) {
+        let key = (
+            HAND_OFF.into(),
+            String::new(),
+            identity::places(&outline.race).into(),
+        );
+        if self.findings.warnings.contains_key(&key) {
+            return;
+        }
+        let race = self.describer.complete(outline);
+        let message = format!(
+            "only the order in which a lock was taken separates these accesses to {}; that is safe if the lock hands the data over, and `strict_hand_off=1` reports it as a race",
+            race.subject()
+        );
+        let accesses = race.accesses.into();
+        self.add_warning(
+            Warning {
+                accesses,
+                ..Warning::new(HAND_OFF, message)
+            },
+            false,
+        );
+    }
+
+    pub fn warn(&mut self, kind: &str, message: &str, stack: &[usize], incomplete: bool) {
+        if !self
+            .findings
             .warnings
-            .insert(warning_key(&warning), warning.clone())
-            .is_none()
+            .contains_key(&(kind.into(), message.into(), Vec::new()))
         {
-            if warning.incomplete {
-                say(&text::warning(
-                    &warning,
-                    &text::Style::new(&self.options, false),
-                ));
+            let stack = self.describer.symbols.stack(stack);
+            self.add_warning(
+                Warning {
+                    stack,
+                    incomplete,
+                    ..Warning::new(kind, message)
+                },
+                incomplete,
+            );
+        }
+    }
+
+    /// A clean program prints nothing unless asked, so only an `urgent` warning is shown.
+    fn add_warning(&mut self, warning: Warning, urgent: bool) {
+        if self.findings.warn(&warning) {
+            if urgent || self.setup.options.verbosity > 0 {
+                self.log.write(&text::warning(&warning, &self.style()));
             }
-            self.record(&Record::Warning(warning));
+            self.use_journal(|journal| journal.append(&Record::Warning(warning)));
         }
     }
 
     pub fn must_halt(&self) -> bool {
-        self.options.halt_on_error && !self.races.is_empty()
+        self.setup.options.halt_on_error && self.has_races()
     }
 
-    pub fn finish(&mut self, totals: &Totals, cut_short: bool) -> Option<i32> {
-        if !std::mem::replace(&mut self.finished, true) {
-            if cut_short {
-                self.add_warning(Warning::cut_short("the run was cut short"));
-            }
-            let mut races: Vec<Race> = (self.races.values())
-                .map(|(race, count)| Race {
-                    count: count.load(Ordering::Relaxed),
-                    ..race.clone()
-                })
-                .collect();
-            identity::sort(&mut races);
-            let report = Report {
-                complete: !self.warnings.values().any(|warning| warning.incomplete),
-                races,
-                warnings: self.warnings.values().cloned().collect(),
-                stats: Stats {
-                    engine: self.options.engine.name().into(),
-                    tasks: totals.tasks,
-                    ..Stats::default()
-                },
-                ..Report::default()
+    pub fn has_races(&self) -> bool {
+        !self.findings.races.is_empty()
+    }
+
+    /// Whether races were found after [`Self::finish`], as in a late destructor.
+    pub fn is_outdated(&self) -> bool {
+        (self.finished.as_ref()).is_some_and(|old| old.races.len() < self.findings.races.len())
+    }
+
+    /// Writes the summary and the files. A further call does so again if there is news.
+    pub fn finish(&mut self, totals: &Totals, cut_short: bool) {
+        if cut_short && self.finished.is_none() {
+            let message = if self.must_halt() {
+                "`halt_on_error` ended the run at its first race"
+            } else {
+                "the run was cut short, so only the races found until then are here"
             };
-            if let Some(path) = &self.options.json {
-                let path = path
-                    .to_string_lossy()
-                    .replace("%p", &std::process::id().to_string());
-                complain(render::write(&report, Format::Json, &PathBuf::from(path)));
-            }
-            if !report.races.is_empty() {
-                say(&text::summary(&report));
-            }
-            self.record(&Record::End(report));
+            self.add_warning(Warning::cut_short(message), false);
         }
-        (!self.races.is_empty() && self.options.exitcode != 0)
-            .then_some(self.options.exitcode.into())
+        let report = (self.findings).report(self.stats(totals), self.setup.suppressions.rules());
+        let counts = |report: &Report| (report.races.len(), report.warnings.len());
+        if self.finished.as_ref().map(counts) == Some(counts(&report)) {
+            return;
+        }
+        self.use_journal(|journal| journal.append(&Record::End(report.clone())));
+        for (format, path) in self.setup.reports() {
+            if let Some(path) = self.report_path(path)
+                && let Err(error) = render::write(&report, format, &path)
+            {
+                self.log.write(&format!("fastracer: {error}\n"));
+            }
+        }
+        self.log.write(&text::ending(&report, &self.setup.options));
+        self.finished = Some(report);
     }
 
-    fn record(&self, record: &Record) {
-        if let Some(journal) = &self.journal {
-            complain(journal.append(record));
+    /// A forked child leaves its parent's report alone, and puts its races in `PATH.<pid>`.
+    fn report_path(&self, given: &Path) -> Option<PathBuf> {
+        if !self.is_forked || given.to_string_lossy().contains("%p") {
+            return Some(self.setup.output(given));
+        }
+        let own = format!("{}.%p", given.display());
+        self.has_races().then(|| self.setup.output(Path::new(&own)))
+    }
+
+    fn stats(&self, totals: &Totals) -> Stats {
+        let options = &self.setup.options;
+        let details = totals.details.iter().filter(|_| options.stats);
+        Stats {
+            engine: options.engine.name().into(),
+            tasks: totals.tasks,
+            reads: options.stats.then_some(totals.reads),
+            writes: options.stats.then_some(totals.writes),
+            details: details.map(|&(name, value)| (name.into(), value)).collect(),
+            ..Stats::default()
         }
     }
-}
 
-fn say(text: &str) {
-    let _ = std::io::stderr().write_all(text.as_bytes());
-}
+    fn style(&self) -> text::Style {
+        text::Style::new(&self.setup.options, self.log.is_terminal())
+    }
 
-fn complain(outcome: Result<(), Error>) {
-    if let Err(error) = outcome {
-        say(&format!("fastracer: {error}\n"));
+    fn use_journal(&mut self, work: impl FnOnce(&mut journal::Writer) -> Result<(), Error>) {
+        if let Some(journal) = &mut self.journal
+            && let Err(error) = work(journal)
+            && !std::mem::replace(&mut journal.has_failed, true)
+        {
+            self.log.write(&format!("fastracer: {error}\n"));
+        }
     }
 }

@@ -1,7 +1,11 @@
 //! A report as text for the terminal, and as files.
 
+mod html;
+mod phrases;
+mod sarif;
 pub mod text;
 
+use std::io::{self, Write};
 use std::path::Path;
 
 use crate::error::Error;
@@ -18,13 +22,24 @@ pub enum Format {
 /// Writes `report` to `path`. The file is whole or absent, whatever goes wrong.
 pub fn write(report: &Report, format: Format, path: &Path) -> Result<(), Error> {
     files::write_whole(path, |out| match format {
-        Format::Json => Ok(serde_json::to_writer_pretty(out, report)?),
-        Format::Sarif | Format::Html => Err(std::io::ErrorKind::Unsupported.into()),
+        Format::Json => write_json(out, report),
+        Format::Sarif => write_json(out, &sarif::log(report)),
+        Format::Html => html::write(out, report),
     })
-    .map_err(|error| {
-        Error::new(format!(
-            "cannot write the report {}: {error}",
-            path.display()
-        ))
-    })
+    .map_err(|error| unwritable(path, error))
+}
+
+/// Fails if [`write`] surely would, so that a long run need not end in that.
+pub fn check_writable(path: &Path) -> Result<(), Error> {
+    files::check_writable(path).map_err(|error| unwritable(path, error))
+}
+
+fn unwritable(path: &Path, error: io::Error) -> Error {
+    let path = path.display();
+    Error::new(format!("cannot write the report {path}: {error}"))
+}
+
+fn write_json(out: &mut dyn Write, value: &impl serde::Serialize) -> io::Result<()> {
+    serde_json::to_writer_pretty(&mut *out, value)?;
+    writeln!(out)
 }

@@ -1,95 +1,105 @@
 //! From addresses to functions, lines and variables. A file is opened when it is first needed.
 
+mod code;
+mod data;
+mod entry;
+mod locals;
+mod memory;
 mod module;
+pub mod names;
+mod types;
 
 use std::cell::OnceCell;
 use std::collections::HashMap;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::model::Frame;
 use crate::raw::RawModule;
+pub use data::{Calls, Variable};
 use module::Module;
 
 struct Mapped {
     raw: RawModule,
+    path: PathBuf,
     name: Arc<str>,
     opened: OnceCell<Option<Module>>,
 }
 
 #[derive(Default)]
 pub struct Symbolizer {
+    /// Oldest first. An unloaded module stays, for the earlier access of a race.
     modules: Vec<Mapped>,
     frames: HashMap<usize, Vec<Frame>>,
 }
 
 impl Symbolizer {
+    /// Takes the modules that are loaded now. The executable's path is empty.
     pub fn set_modules(&mut self, modules: Vec<RawModule>) {
         for raw in modules {
-            if !self.modules.iter().any(|mapped| mapped.raw == raw) {
-                let name = raw.path.to_string_lossy().into();
-                self.modules.push(Mapped {
-                    raw,
-                    name,
-                    opened: OnceCell::new(),
-                });
+            let current = self.mapped_at(raw.addresses.start);
+            if current.is_some_and(|mapped| mapped.raw == raw) {
+                continue;
             }
+            self.frames.retain(|pc, _| !raw.addresses.contains(pc));
+            let path = if raw.path.as_os_str().is_empty() {
+                std::env::current_exe()
+            } else {
+                std::path::absolute(&raw.path)
+            };
+            let path = path.unwrap_or_else(|_| raw.path.clone());
+            self.modules.retain(|mapped| mapped.raw != raw);
+            self.modules.push(Mapped {
+                name: path.to_string_lossy().into(),
+                path,
+                raw,
+                opened: OnceCell::new(),
+            });
         }
     }
 
+    /// The frames of a list of return addresses.
     pub fn stack(&mut self, addresses: &[usize]) -> Vec<Frame> {
         let mut stack = Vec::new();
-        for &address in addresses {
+        for &address in addresses.iter().filter(|&&address| address != 0) {
             if !self.frames.contains_key(&address) {
-                let frames = self.resolve(address.saturating_sub(1)).unwrap_or_default();
-                self.frames.insert(address, frames);
+                self.frames.insert(address, self.resolve(address - 1));
             }
             stack.extend_from_slice(&self.frames[&address]);
         }
         stack
     }
 
-    fn resolve(&self, address: usize) -> Option<Vec<Frame>> {
-        let mapped = self
-            .modules
-            .iter()
-            .rfind(|mapped| mapped.raw.addresses.contains(&address))?;
-        let module = mapped
-            .opened
-            .get_or_init(|| Module::open(&mapped.raw.path))
-            .as_ref()?;
-        let address = (address - mapped.raw.bias) as u64;
-        let mut found = module.lines.find_frames(address).skip_all_loads().ok()?;
-        let demangled = |name: &str| -> Arc<str> {
-            let symbol = cpp_demangle::Symbol::new(name).ok();
-            symbol
-                .and_then(|symbol| symbol.demangle().ok())
-                .unwrap_or(name.into())
-                .into()
+    fn resolve(&self, pc: usize) -> Vec<Frame> {
+        let mapped = self.mapped_at(pc);
+        let mut frames = match self.locate(pc) {
+            Some((_, module, pc)) => module.frames(pc),
+            None => vec![Frame {
+                offset: Some(pc.wrapping_sub(mapped.map_or(0, |it| it.raw.bias)) as u64),
+                ..Frame::default()
+            }],
         };
-        let mut frames = Vec::new();
-        while let Ok(Some(frame)) = found.next() {
-            let location = frame.location.as_ref();
-            frames.push(Frame {
-                function: frame
-                    .function
-                    .and_then(|name| Some(demangled(&name.raw_name().ok()?))),
-                file: location.and_then(|location| location.file).map(Into::into),
-                line: location.and_then(|location| location.line),
-                column: location.and_then(|location| location.column),
-                module: Some(mapped.name.clone()),
-                ..Frame::default()
-            });
+        for frame in &mut frames {
+            frame.module = mapped.map(|mapped| mapped.name.clone());
+            frame.library = crate::frames::is_library(frame);
         }
-        if frames.is_empty() {
-            frames.push(Frame {
-                function: module
-                    .symbol_at(address)
-                    .map(|symbol| demangled(symbol.name)),
-                module: Some(mapped.name.clone()),
-                offset: Some(address),
-                ..Frame::default()
-            });
-        }
-        Some(frames)
+        frames
+    }
+
+    fn mapped_at(&self, address: usize) -> Option<&Mapped> {
+        (self.modules.iter()).rfind(|mapped| mapped.raw.addresses.contains(&address))
+    }
+
+    /// The module that holds `address`, and the address as its file has it.
+    fn locate(&self, address: usize) -> Option<(&Mapped, &Module, u64)> {
+        let mapped = self.mapped_at(address)?;
+        let contents = if mapped.raw.path.as_os_str().is_empty() {
+            Path::new("/proc/self/exe")
+        } else {
+            &mapped.path
+        };
+        let module = (mapped.opened).get_or_init(|| Module::open(contents, &mapped.path));
+        let address = address.wrapping_sub(mapped.raw.bias) as u64;
+        Some((mapped, module.as_ref()?, address))
     }
 }

@@ -2,9 +2,16 @@
 
 use std::borrow::Cow;
 use std::fs::File;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use object::{Object, ObjectSection, ObjectSymbol, SymbolKind};
+
+use super::entry::DebugInfo;
+
+/// Where distributions install separate debug information.
+const DEBUG_ROOT: &str = "/usr/lib/debug/.build-id";
 
 /// Debug information stays mapped until the process ends.
 pub type Reader = gimli::EndianSlice<'static, gimli::NativeEndian>;
@@ -17,17 +24,23 @@ pub struct Symbol {
 
 pub struct Module {
     pub lines: addr2line::Context<Reader>,
+    pub debug: DebugInfo,
+    pub unwind: (gimli::EhFrame<Reader>, gimli::BaseAddresses),
+    /// The sections that hold variables.
+    pub writable: Vec<Range<u64>>,
     /// Sorted by address.
     symbols: Vec<Symbol>,
 }
 
 impl Module {
-    pub fn open(path: &Path) -> Option<Self> {
-        let program = map(path)?;
+    /// Reads `contents`, which is the file at `path` even if that was since replaced.
+    pub fn open(contents: &Path, path: &Path) -> Option<Self> {
+        let program = map(contents).or_else(|| map(path))?;
         let separate = separate_debug_file(&program, path);
         let debug = separate.as_ref().unwrap_or(&program);
         let dwarf = gimli::Dwarf::load(|id| Ok::<_, ()>(section(debug, id.name()))).ok()?;
-        let lines = addr2line::Context::from_dwarf(dwarf)
+        let dwarf = Arc::new(dwarf);
+        let lines = addr2line::Context::from_arc_dwarf(dwarf.clone())
             .or_else(|_| addr2line::Context::from_dwarf(gimli::Dwarf::default()))
             .ok()?;
         let mut symbols: Vec<Symbol> = (debug.symbols().chain(program.dynamic_symbols()))
@@ -42,7 +55,21 @@ impl Module {
             })
             .collect();
         symbols.sort_unstable_by_key(|symbol| (symbol.address, symbol.name));
-        Some(Self { lines, symbols })
+        let addresses = |name| {
+            let section = program.section_by_name(name)?;
+            Some(section.address()..section.address().saturating_add(section.size()))
+        };
+        let unwind_start = addresses(".eh_frame").unwrap_or_default().start;
+        Some(Self {
+            lines,
+            debug: DebugInfo::new(dwarf),
+            unwind: (
+                section(&program, ".eh_frame").into(),
+                gimli::BaseAddresses::default().set_eh_frame(unwind_start),
+            ),
+            writable: [".data", ".bss"].into_iter().flat_map(addresses).collect(),
+            symbols,
+        })
     }
 
     pub fn symbol_at(&self, address: u64) -> Option<&Symbol> {
@@ -73,7 +100,7 @@ fn section(file: &object::File<'static>, name: &str) -> Reader {
     Reader::new(bytes, gimli::NativeEndian::default())
 }
 
-/// The file that `objcopy --add-gnu-debuglink` names, if it belongs to this build.
+/// The file that `objcopy --add-gnu-debuglink` or the build id names, if it belongs to this build.
 fn separate_debug_file(
     program: &object::File<'static>,
     path: &Path,
@@ -81,10 +108,18 @@ fn separate_debug_file(
     if program.has_debug_symbols() {
         return None;
     }
-    let (name, _checksum) = program.gnu_debuglink().ok()??;
-    let name = std::str::from_utf8(name).ok()?;
-    let folder = path.parent()?;
-    let candidates: [PathBuf; 2] = [folder.join(name), folder.join(".debug").join(name)];
+    let mut candidates: Vec<PathBuf> = Vec::new();
+    if let Ok(Some((name, _checksum))) = program.gnu_debuglink() {
+        let (name, folder) = (&*String::from_utf8_lossy(name), path.parent()?);
+        candidates.extend([folder.join(name), folder.join(".debug").join(name)]);
+    }
+    // The system's own libraries are folded, and theirs take long to unpack.
+    if let Ok(Some([first, rest @ ..])) = program.build_id()
+        && !crate::frames::is_library_module(&path.to_string_lossy())
+    {
+        let rest: String = rest.iter().map(|byte| format!("{byte:02x}")).collect();
+        candidates.push(format!("{DEBUG_ROOT}/{first:02x}/{rest}.debug").into());
+    }
     (candidates.iter().filter_map(|candidate| map(candidate)))
         .find(|debug| debug.build_id() == program.build_id())
 }

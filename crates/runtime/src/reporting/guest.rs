@@ -1,7 +1,6 @@
 //! Working on one of the program's threads without disturbing it.
 
 use std::ffi::c_int;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::ptr::{null, null_mut};
 
 use corosensei::stack::DefaultStack;
@@ -22,13 +21,25 @@ type Signals = u64;
 const WRITE_SIGNALS: Signals = 1 << (libc::SIGPIPE - 1) | 1 << (libc::SIGXFSZ - 1);
 
 /// Runs `work` on a large stack, since the thread's own may be tiny. No signal handler or
-/// cancellation interrupts it, so it may take locks, and `errno` is kept. A panic gives `None`.
-pub fn visit<T>(work: impl FnOnce() -> T) -> Option<T> {
+/// cancellation interrupts it, so it may take locks, and `errno` is kept.
+pub fn visit<T>(work: impl FnOnce() -> T) -> T {
     let _undisturbed = Undisturbed::begin();
-    let guarded = || catch_unwind(AssertUnwindSafe(work)).ok();
     match DefaultStack::new(STACK_BYTES) {
-        Ok(stack) => corosensei::on_stack(stack, guarded),
-        Err(_) => guarded(),
+        Ok(stack) => corosensei::on_stack(stack, work),
+        Err(_) => work(),
+    }
+}
+
+/// Ends the process by SIGABRT, past any handler or wrapper.
+pub fn abort() {
+    // The kernel's `sigaction` with all fields zero is the default action.
+    let default = [0usize; 4];
+    set_blocked(!(1 << (libc::SIGABRT - 1)));
+    // SAFETY: the action is a local of the kernel's size, and the signal goes to this thread.
+    unsafe {
+        let size = size_of::<Signals>();
+        libc::syscall(libc::SYS_rt_sigaction, libc::SIGABRT, &raw const default, null::<u8>(), size);
+        libc::syscall(libc::SYS_tgkill, libc::getpid(), libc::gettid(), libc::SIGABRT);
     }
 }
 

@@ -3,36 +3,38 @@
 //! Call these functions from any thread, with interceptors bypassed.
 
 mod guest;
-mod modules;
+mod hooks;
 
-use std::io::Write;
-use std::sync::atomic::AtomicU64;
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+use std::sync::atomic::{AtomicPtr, AtomicU64, Ordering};
 use std::sync::{LazyLock, Mutex, OnceLock, PoisonError};
 
-use fastracer_report::Reporter;
 pub use fastracer_report::options::{Engine, Options, Split};
+use fastracer_report::raw::RawModule;
 pub use fastracer_report::raw::{
     RawAccess, RawFrame, RawLock, RawMemory, RawRace, RawSpawn, Totals,
 };
+use fastracer_report::{Reporter, Setup};
+
+use crate::platform::modules;
 
 const BAD_OPTIONS_STATUS: i32 = 2;
 
-static OPTIONS: OnceLock<Options> = OnceLock::new();
-static REPORTER: Mutex<Option<Reporter>> = Mutex::new(None);
+static SETUP: OnceLock<Setup> = OnceLock::new();
+static TOTALS: OnceLock<fn() -> Totals> = OnceLock::new();
 
-/// Reads the options. A bad one ends the process.
+/// Null, or leaked. A fork replaces the lock too, which a thread that is gone may hold.
+static REPORTER: AtomicPtr<Mutex<Reporter>> = AtomicPtr::new(std::ptr::null_mut());
+
+/// Reads the options, and calls the program's hooks for them. A bad one ends the process.
 pub fn start() {
-    guest::visit(|| {
-        let started = Options::from_environment("", "")
-            .and_then(|options| Reporter::new(OPTIONS.get_or_init(|| options).clone()));
-        match started {
-            Ok(reporter) => {
-                *REPORTER.lock().unwrap_or_else(PoisonError::into_inner) = Some(reporter)
-            }
-            Err(error) => {
-                let _ = writeln!(std::io::stderr(), "fastracer: {error}");
-                exit(BAD_OPTIONS_STATUS);
-            }
+    let hooks = hooks::defaults();
+    guest::visit(|| match Setup::from_environment(&hooks) {
+        Ok(setup) => install(Reporter::new(SETUP.get_or_init(|| setup))),
+        Err(error) => {
+            Reporter::refuse(&error);
+            exit(BAD_OPTIONS_STATUS);
         }
     });
 }
@@ -40,16 +42,26 @@ pub fn start() {
 /// The options, or their defaults before [`start`].
 pub fn options() -> &'static Options {
     static DEFAULTS: LazyLock<Options> = LazyLock::new(Options::default);
-    OPTIONS.get().unwrap_or_else(|| &DEFAULTS)
+    SETUP.get().map_or_else(|| &*DEFAULTS, |it| &it.options)
+}
+
+/// Says how to count the run when it is a race that ends it.
+pub fn set_totals(totals: fn() -> Totals) {
+    TOTALS.get_or_init(|| totals);
 }
 
 /// Reports a new pair of raw sites. The caller adds each occurrence to the counter, this one too.
 pub fn race(race: RawRace) -> &'static AtomicU64 {
     static UNREPORTED: AtomicU64 = AtomicU64::new(0);
-    with_reporter(|reporter| {
+    with_symbols(|reporter| {
         let count = reporter.race(&race);
+        // After `finish`, nothing else is left to write the files.
+        if reporter.must_halt() || reporter.is_outdated() {
+            let totals = TOTALS.get().map(|totals| totals()).unwrap_or_default();
+            reporter.finish(&totals, reporter.must_halt());
+        }
         if reporter.must_halt() {
-            exit(reporter.finish(&Totals::default(), true).unwrap_or(0));
+            exit(failure_status().unwrap_or(0));
         }
         count
     })
@@ -58,39 +70,87 @@ pub fn race(race: RawRace) -> &'static AtomicU64 {
 
 /// Adds a warning, once for each kind and message.
 pub fn warn(kind: &str, message: &str, stack: Vec<usize>, incomplete: bool) {
-    with_reporter(|reporter| reporter.warn(kind, message, &stack, incomplete));
+    with_symbols(|reporter| reporter.warn(kind, message, &stack, incomplete));
 }
 
 /// Names a lock that has no symbol, such as an OpenMP critical section.
 pub fn name_lock(address: usize, name: String) {
-    with_reporter(|reporter| reporter.name_lock(address, name));
+    guest::visit(|| with_reporter(|reporter| reporter.name_lock(address, name)));
 }
 
-/// Writes the summary and the files, and returns the exit status to force. It may be called again.
+/// Call this before a library is unloaded, so that its accesses keep their lines.
+pub fn modules_changing() {
+    with_symbols(|_| ());
+}
+
+/// Writes the summary and the files, and returns the exit status to force. It may be called again,
+/// and from a signal handler.
 pub fn finish(totals: Totals, cut_short: bool) -> Option<i32> {
-    with_reporter(|reporter| reporter.finish(&totals, cut_short)).flatten()
+    let raced = guest::visit(|| {
+        with_reporter(|reporter| {
+            reporter.finish(&totals, cut_short);
+            reporter.has_races()
+        })
+    })?;
+    match (cut_short, raced) {
+        (true, raced) => raced.then(exit_code)?,
+        (false, raced) => hooks::has_failed(raced).then(failure_status)?,
+    }
 }
 
 /// Starts an empty report in the child of a fork.
 pub fn after_fork() {
-    if let Ok(mut reporter) = REPORTER.try_lock() {
-        std::mem::forget(std::mem::replace(
-            &mut *reporter,
-            Reporter::new(options().clone()).ok(),
-        ));
-    }
+    guest::visit(|| {
+        let mut parent = reporter()?.try_lock().ok();
+        install(Reporter::forked(SETUP.get()?, parent.as_deref_mut()));
+        Some(())
+    });
+}
+
+fn install(reporter: Reporter) {
+    let leaked = Box::into_raw(Box::new(Mutex::new(reporter)));
+    // Pairs with the load in `reporter`.
+    REPORTER.store(leaked, Ordering::Release);
+}
+
+fn reporter() -> Option<&'static Mutex<Reporter>> {
+    // SAFETY: only `install` stores the pointer, and nothing frees it.
+    unsafe { REPORTER.load(Ordering::Acquire).as_ref() }
 }
 
 fn with_reporter<T>(work: impl FnOnce(&mut Reporter) -> T) -> Option<T> {
+    let mut reporter = reporter()?.lock().unwrap_or_else(PoisonError::into_inner);
+    Some(work(&mut reporter))
+}
+
+fn with_symbols<T>(work: impl FnOnce(&mut Reporter) -> T) -> Option<T> {
     guest::visit(|| {
-        let mut modules = modules::loaded();
-        modules[0].path = std::env::current_exe().unwrap_or_default();
-        let mut reporter = REPORTER.lock().unwrap_or_else(PoisonError::into_inner);
-        let reporter = reporter.as_mut()?;
-        reporter.set_modules(modules);
-        Some(work(reporter))
+        // This takes the loader's lock, so ours must not be held yet.
+        let mut loaded = Vec::new();
+        modules::for_each(|module| {
+            loaded.push(RawModule {
+                path: OsStr::from_bytes(module.path().to_bytes()).into(),
+                bias: module.bias(),
+                addresses: module.extent(),
+            });
+        });
+        with_reporter(|reporter| {
+            reporter.set_modules(loaded);
+            work(reporter)
+        })
     })
-    .flatten()
+}
+
+fn exit_code() -> Option<i32> {
+    Some(options().exitcode.into()).filter(|&status| status != 0)
+}
+
+/// The status of a run that raced, unless the options say to abort it.
+fn failure_status() -> Option<i32> {
+    if options().abort_on_error {
+        guest::abort();
+    }
+    exit_code()
 }
 
 fn exit(status: i32) -> ! {

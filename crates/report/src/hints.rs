@@ -1,0 +1,232 @@
+//! Likely mends, for the races whose shape makes one plain.
+
+use crate::expression::words;
+use crate::fork::{Fork, Relation, Step};
+use crate::model::{Access, Hint, LockMode, MemoryKind, Op, Race};
+use crate::wording::listed;
+
+/// Library functions that reach a bit through its whole word.
+const BIT_FUNCTIONS: &[&str] = &["_Bit_reference", "__bit_reference", "bitset"];
+
+pub fn hints(race: &Race) -> Vec<Hint> {
+    let relation = Fork::of(&race.accesses, false).relation;
+    let structure = packed_bits(race)
+        .or_else(|| loop_variable(race, relation))
+        .or_else(|| saved_local(race))
+        .or_else(|| openmp_sharing(race, relation))
+        .or_else(|| missing_order(race, relation));
+    // Where one side is guarded, the guard is what its author meant.
+    guards(race).or(structure).into_iter().collect()
+}
+
+fn hint(kind: &str, message: String) -> Option<Hint> {
+    Some(Hint {
+        kind: kind.into(),
+        message,
+    })
+}
+
+fn at(access: &Access) -> String {
+    let place = access.site().map(|frame| frame.brief());
+    format!(
+        "the {} at {}",
+        access.op.name(),
+        place.unwrap_or("?".into())
+    )
+}
+
+fn both_ways(race: &Race) -> [(&Access, &Access); 2] {
+    let [a, b] = &race.accesses;
+    [(a, b), (b, a)]
+}
+
+fn guards(race: &Race) -> Option<Hint> {
+    for (one, other) in both_ways(race) {
+        let is_common = |name: &str| other.locks.iter().any(|lock| lock.name == name);
+        let shared = (one.locks.iter())
+            .find(|lock| lock.mode == LockMode::Shared && is_common(&lock.name))
+            .filter(|_| one.op == Op::Write);
+        if let Some(lock) = shared {
+            let (access, lock) = (at(one), lock.quoted());
+            let message = format!("{access} holds {lock} only as a reader; lock it exclusively");
+            return hint("write-under-shared-lock", message);
+        }
+    }
+    let names = |access: &Access| Vec::from_iter(access.locks.iter().map(|lock| lock.quoted()));
+    both_ways(race).into_iter().find_map(|(one, other)| {
+        let (held, others) = (listed(&names(one), 3), listed(&names(other), 3));
+        if one.atomic && !other.atomic {
+            let message = format!("only one side is atomic; make {} atomic too", at(other));
+            hint("atomic-and-plain", message)
+        } else if one.locks.is_empty() || other.atomic {
+            None
+        } else if other.locks.is_empty() {
+            hint(
+                "one-sided-lock",
+                format!("hold {held} for {} too", at(other)),
+            )
+        } else {
+            let message = format!(
+                "{held} and {others} do not exclude each other; use one lock on both sides"
+            );
+            hint("different-locks", message)
+        }
+    })
+}
+
+fn packed_bits(race: &Race) -> Option<Hint> {
+    let fields = &race.location.bit_fields;
+    let reaches_a_bit = |access: &Access| {
+        let library = access.stack.iter().take_while(|frame| frame.library);
+        let line = access.source_line().unwrap_or_default();
+        (library.filter_map(|frame| frame.function.as_deref()))
+            .any(|name| BIT_FUNCTIONS.iter().any(|part| name.contains(part)))
+            || (line.contains("<<") && ["|=", "&=", "^="].iter().any(|sign| line.contains(sign)))
+    };
+    let message = if fields.len() > 1 {
+        let names: Vec<_> = fields.iter().map(|name| format!("`{name}`")).collect();
+        let names = listed(&names, 4);
+        format!(
+            "the bit-fields {names} are one memory location; make them whole fields, or guard them with one lock"
+        )
+    } else if race.accesses.iter().any(reaches_a_bit) {
+        "neighbouring bits share a word, and setting one rewrites the others; use a byte for each flag, or atomic words".into()
+    } else {
+        return None;
+    };
+    hint("packed-bits", message)
+}
+
+fn is_openmp(spawn: Step) -> bool {
+    spawn.spawns.is_some_and(|name| name.starts_with("omp"))
+}
+
+fn is_openmp_task(spawn: Step) -> bool {
+    is_openmp(spawn) && (spawn.spawns).is_some_and(|name| name.contains("task"))
+}
+
+/// The name of a racing variable that is a whole scalar, as a clause would take it.
+fn scalar(race: &Race) -> Option<&str> {
+    let written = || (race.accesses.iter()).find_map(|access| Some(access.assignment()?.target));
+    let name = race.location.name.as_deref().or_else(written)?;
+    let name = name.rsplit("::").next()?;
+    let is_variable = matches!(race.location.kind, MemoryKind::Stack | MemoryKind::Global);
+    (is_variable && words(name).next() == Some(name)).then_some(name)
+}
+
+fn loop_variable(race: &Race, relation: Relation) -> Option<Hint> {
+    let Relation::Unjoined { child, spawn } = relation else {
+        return None;
+    };
+    let (name, parent) = (scalar(race)?, &race.accesses[1 - child]);
+    let line = parent.source_line()?;
+    let steps = words(line).any(|word| ["for", "while", "do"].contains(&word))
+        || parent.assignment().is_some_and(|it| it.update == Some("+"));
+    let is_shape = race.location.kind == MemoryKind::Stack
+        && (parent.op, race.accesses[child].op) == (Op::Write, Op::Read)
+        && parent.site()?.line <= spawn.frame.line;
+    let mend = if is_openmp(spawn) {
+        format!("make it `firstprivate({name})`")
+    } else {
+        "give the task a copy, captured by value".into()
+    };
+    let message = format!("the task reads `{name}` while the loop goes on changing it; {mend}");
+    hint("captured-loop-variable", message).filter(|_| steps && is_shape)
+}
+
+fn saved_local(race: &Race) -> Option<Hint> {
+    let function = race.location.function.as_deref()?;
+    let name = words(race.location.name.as_deref()?).next()?;
+    let runs_in_task = |access: &Access| {
+        let mut own = access
+            .stack
+            .iter()
+            .take_while(|frame| frame.spawns.is_none());
+        access.task.kind.is_some() && own.any(|frame| frame.function.as_deref() == Some(function))
+    };
+    if race.location.kind != MemoryKind::Global || !race.accesses.iter().all(runs_in_task) {
+        return None;
+    }
+    let why = if race.accesses[0].is_fortran() {
+        "is saved, as is any local that its declaration initialises"
+    } else {
+        "is static"
+    };
+    hint(
+        "static-local",
+        format!("`{name}` {why}, so all calls of `{function}` share it"),
+    )
+}
+
+fn openmp_sharing(race: &Race, relation: Relation) -> Option<Hint> {
+    let (Relation::Iterations(spawn) | Relation::Twins(spawn)) = relation else {
+        return None;
+    };
+    let (write, assignment) = (race.accesses.iter()).find_map(|access| {
+        Some((access, access.assignment())).filter(|_| access.op == Op::Write)
+    })?;
+    let update = assignment.as_ref().and_then(|it| it.update);
+    let one_line = race.accesses[0].site()?.position() == race.accesses[1].site()?.position();
+    match (scalar(race), update) {
+        (_, Some(_)) if !one_line => None,
+        (Some(name), Some(sign)) if is_openmp(spawn) && !is_openmp_task(spawn) => hint(
+            "missing-reduction",
+            format!("if `{name}` only gathers a result, add `reduction({sign}:{name})`"),
+        ),
+        (_, Some(_)) if is_openmp(spawn) => {
+            let message = "make the update `omp atomic`, or use a reduction";
+            hint("missing-reduction", message.into())
+        }
+        (_, Some(_)) => {
+            let message = "make the update atomic, or give each task its own total and combine them afterwards";
+            hint("missing-reduction", message.into())
+        }
+        (Some(name), None) if is_openmp(spawn) && write.task.iteration.is_some() => hint(
+            "missing-private",
+            format!(
+                "if each iteration needs its own `{name}`, add `private({name})` or declare it in the loop"
+            ),
+        ),
+        _ => None,
+    }
+}
+
+fn missing_order(race: &Race, relation: Relation) -> Option<Hint> {
+    let is_region = |spawn: Step| is_openmp(spawn) && !is_openmp_task(spawn);
+    let barrier = || {
+        let message = "no barrier lies between the two; add one, or remove a `nowait`";
+        hint("missing-barrier", message.into())
+    };
+    match relation {
+        Relation::Siblings(spawns) if spawns.into_iter().all(is_openmp_task) => {
+            let name = (race.location.name.as_deref())
+                .map_or("this memory".into(), |it| format!("`{it}`"));
+            let message = format!(
+                "give both tasks a `depend` clause on {name}, `out` or `inout` for one that writes it"
+            );
+            hint("missing-depend", message)
+        }
+        Relation::Siblings(spawns) if spawns.into_iter().all(is_region) => barrier(),
+        Relation::Unjoined { spawn, .. } if is_region(spawn) => barrier(),
+        Relation::Unjoined { child, spawn }
+            if race.accesses[child].task.iteration.is_none() || is_openmp_task(spawn) =>
+        {
+            let construct = spawn.spawns?;
+            let mend = if is_openmp(spawn) {
+                "add a `taskwait`, or a `taskgroup` if the task has children,"
+            } else if is_thread(construct) {
+                "join the thread, or synchronise with it,"
+            } else {
+                "wait for the task"
+            };
+            let parent = &race.accesses[1 - child];
+            hint("missing-wait", format!("{mend} before {}", at(parent)))
+        }
+        _ => None,
+    }
+}
+
+/// Whether a construct starts a thread, rather than a task.
+pub fn is_thread(construct: &str) -> bool {
+    construct.contains("thread") || construct.contains("thrd_")
+}

@@ -1,0 +1,199 @@
+//! SARIF 2.1.0, within what GitHub's code scanning accepts.
+
+use std::collections::HashMap;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
+use serde_json::{Value, json};
+
+use super::phrases;
+use crate::fork::{self, Fork};
+use crate::model::{Access, Frame, Race, Report, Warning};
+use crate::wording::printable;
+
+const SCHEMA: &str = "https://json.schemastore.org/sarif-2.1.0.json";
+const RULE: &str = "data-race";
+const ROOT_ID: &str = "%SRCROOT%";
+
+/// GitHub refuses a run with more results, and shows no more steps of one.
+const MAX_RESULTS: usize = 25_000;
+const MAX_STEPS: usize = 500;
+
+const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC
+    .remove(b'/')
+    .remove(b'.')
+    .remove(b'-')
+    .remove(b'_');
+
+pub fn log(report: &Report) -> Value {
+    let mut writer = Writer {
+        root: source_root(),
+        artifacts: HashMap::new(),
+    };
+    let races = report.races.iter().take(MAX_RESULTS);
+    let results: Vec<Value> = races.map(|race| writer.result(race)).collect();
+    let cut = (report.races.len() > MAX_RESULTS).then(|| {
+        let message = format!("only the first {MAX_RESULTS} races are in this file");
+        Warning::new("too-many-results", message)
+    });
+    let notifications: Vec<Value> = (report.warnings.iter().chain(&cut))
+        .map(|it| json!({"level": "warning", "message": message(&format!("{}: {}", it.kind, it.message))}))
+        .collect();
+    json!({
+        "$schema": SCHEMA,
+        "version": "2.1.0",
+        "runs": [{
+            "tool": {"driver": {
+                "name": "fastracer",
+                "version": env!("CARGO_PKG_VERSION"),
+                "rules": [rule()],
+            }},
+            "columnKind": "unicodeCodePoints",
+            "originalUriBaseIds": {ROOT_ID: {"uri": file_uri(&writer.root.join(""))}},
+            "invocations": [{
+                "executionSuccessful": report.complete,
+                "toolExecutionNotifications": notifications,
+            }],
+            "results": results,
+        }],
+    })
+}
+
+fn rule() -> Value {
+    json!({
+        "id": RULE,
+        "name": "DataRace",
+        "shortDescription": {"text": "Data race"},
+        "fullDescription": {"text": "Two accesses to the same memory may run in parallel, at least one of them writes, and no lock or atomic operation guards both."},
+        "help": {"text": "Order the two accesses by a wait or a dependence, guard both with one lock, make both atomic, or give each task its own copy of the data."},
+        "defaultConfiguration": {"level": "error"},
+        "properties": {"precision": "very-high", "tags": ["correctness", "concurrency", "external/cwe/cwe-362"]},
+    })
+}
+
+/// The repository around the working directory, or else that directory.
+fn source_root() -> PathBuf {
+    let here = crate::process::working_directory();
+    let repository = here.ancestors().find(|folder| folder.join(".git").exists());
+    repository.unwrap_or(&here).into()
+}
+
+fn encode(path: &Path) -> String {
+    percent_encode(path.as_os_str().as_bytes(), ESCAPED).to_string()
+}
+
+fn file_uri(path: &Path) -> String {
+    format!("file://{}", encode(path))
+}
+
+/// In a message, brackets make a link and braces a placeholder.
+fn escape(text: &str) -> String {
+    let text = printable(text).replace('\\', "\\\\");
+    let text = text.replace('[', "\\[").replace(']', "\\]");
+    text.replace('{', "{{").replace('}', "}}")
+}
+
+fn message(text: &str) -> Value {
+    json!({"text": escape(text)})
+}
+
+struct Writer {
+    root: PathBuf,
+    artifacts: HashMap<String, Value>,
+}
+
+impl Writer {
+    fn result(&mut self, race: &Race) -> Value {
+        let [first, second] = &race.accesses;
+        let [first_label, second_label] = phrases::labels(&race.accesses);
+        let relation = Fork::of(&race.accesses, false).relation;
+        let mut sentences = vec![
+            phrases::reason(&race.accesses, relation),
+            phrases::locks(&race.accesses),
+        ];
+        sentences.extend(phrases::seen_in(race));
+        sentences.extend(race.hints.iter().map(|hint| hint.message.clone()));
+        let text = format!(
+            "D{}. It is {first_label} here, and [{second_label}](1). Note: {}.",
+            escape(&phrases::title(race)[1..]),
+            escape(&sentences.join(". Note: ")),
+        );
+        let mut related = self.access(second, &second_label);
+        related["id"] = 1.into();
+        let stable = if race.fingerprint.is_empty() {
+            &race.id
+        } else {
+            &race.fingerprint
+        };
+        json!({
+            "ruleId": RULE,
+            "ruleIndex": 0,
+            "level": "error",
+            "message": {"text": text},
+            "locations": [self.access(first, &first_label)],
+            "relatedLocations": [related],
+            "codeFlows": [self.flow(first, &first_label), self.flow(second, &second_label)],
+            "partialFingerprints": {"primaryLocationLineHash": format!("{stable}:1")},
+            "occurrenceCount": race.count.max(1),
+            "properties": {"id": race.id},
+        })
+    }
+
+    fn access(&mut self, access: &Access, label: &str) -> Value {
+        let mut location = self.location(access.site().unwrap_or(&Frame::default()), label);
+        if let (Some(line), Some(span)) = (access.source_line(), access.span()) {
+            let column = |at| {
+                line.char_indices()
+                    .take_while(|&(start, _)| start < at)
+                    .count()
+                    + 1
+            };
+            let region = &mut location["physicalLocation"]["region"];
+            region["startColumn"] = column(span.start).into();
+            region["endColumn"] = column(span.end).into();
+        }
+        location
+    }
+
+    /// One side's path from the outermost frame to its access.
+    fn flow(&mut self, access: &Access, label: &str) -> Value {
+        let mut steps = vec![json!({"location": self.access(access, label)})];
+        for step in fork::steps(&access.stack, false)
+            .iter()
+            .take(MAX_STEPS)
+            .skip(1)
+        {
+            let function = step.frame.function.as_deref().unwrap_or("?");
+            let text = format!("{} in {function}", step.spawns.unwrap_or("call"));
+            steps.push(json!({"location": self.location(step.frame, &text)}));
+        }
+        steps.reverse();
+        json!({"message": message(label), "threadFlows": [{"locations": steps}]})
+    }
+
+    fn location(&mut self, frame: &Frame, text: &str) -> Value {
+        let file = frame.file.as_deref().or(frame.module.as_deref());
+        let line = frame.line.unwrap_or(1).max(1);
+        json!({
+            "physicalLocation": {
+                "artifactLocation": self.artifact(file.filter(|it| !it.is_empty()).unwrap_or("unknown")),
+                "region": {"startLine": line, "startColumn": 1, "endLine": line},
+            },
+            "message": message(text),
+        })
+    }
+
+    fn artifact(&mut self, file: &str) -> Value {
+        let artifact = self.artifacts.entry(file.into()).or_insert_with(|| {
+            let path = Path::new(file)
+                .canonicalize()
+                .unwrap_or_else(|_| file.into());
+            match path.strip_prefix(&self.root).unwrap_or(&path) {
+                path if path.is_absolute() => json!({"uri": file_uri(path)}),
+                path => json!({"uri": encode(path), "uriBaseId": ROOT_ID}),
+            }
+        });
+        artifact.clone()
+    }
+}

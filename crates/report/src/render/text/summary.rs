@@ -1,0 +1,91 @@
+//! What ends a text report: the counts, the statistics and the use of suppressions.
+
+use crate::model::Report;
+use crate::options::Options;
+use crate::wording::{counted, grouped, printable};
+
+/// What a checked process prints at exit. A clean one prints nothing unless asked.
+pub fn ending(report: &Report, options: &Options) -> String {
+    let mut text = String::new();
+    if options.print_suppressions {
+        text += &suppressions(report);
+    }
+    if options.stats {
+        text += &statistics(report);
+    }
+    let is_wanted = !report.races.is_empty() || options.stats || options.verbosity > 0;
+    if is_wanted && options.print_summary {
+        text += &summary(report);
+    }
+    text
+}
+
+/// One line that counts the races.
+pub fn summary(report: &Report) -> String {
+    let stats = &report.stats;
+    let counts = report.races.iter().map(|race| race.count);
+    let occurrences = counts.fold(0, u64::saturating_add);
+    let mut line = match report.races.len() as u64 {
+        0 if stats.baselined > 0 => "no new races".into(),
+        0 => "no races".into(),
+        races if occurrences <= races => counted(races, "race"),
+        races => format!(
+            "{} ({})",
+            counted(races, "race"),
+            counted(occurrences, "occurrence")
+        ),
+    };
+    if stats.tasks > 0 {
+        line += &format!(" in {}", counted(stats.tasks, "task"));
+    }
+    if let Some(processes @ 2..) = stats.processes {
+        line += &format!(" of {}", counted(processes, "process"));
+    }
+    for (count, what) in [
+        (
+            stats.suppressed.saturating_sub(stats.baselined),
+            "suppressed",
+        ),
+        (stats.baselined, "in the baseline"),
+    ] {
+        if count > 0 {
+            line += &format!(", {} {what}", grouped(count));
+        }
+    }
+    if !report.warnings.is_empty() {
+        line += &format!(", {}", counted(report.warnings.len() as u64, "warning"));
+    }
+    if !report.complete {
+        line += "; the check is incomplete";
+    }
+    format!("fastracer: {line}\n")
+}
+
+/// How many races each suppression hid.
+pub fn suppressions(report: &Report) -> String {
+    let rows = report.suppressions.iter().map(|used| {
+        let hits = match used.hits {
+            0 => "is unused".into(),
+            hits => format!("hid {}", counted(hits, "race")),
+        };
+        let row = format!("{}:{}: `{}` {hits}", used.file, used.line, used.rule);
+        format!("fastracer: {}\n", printable(&row))
+    });
+    rows.collect()
+}
+
+fn statistics(report: &Report) -> String {
+    let stats = &report.stats;
+    let counts = [
+        ("tasks", Some(stats.tasks)),
+        ("reads", stats.reads),
+        ("writes", stats.writes),
+    ];
+    let details = stats
+        .details
+        .iter()
+        .map(|(name, &count)| (&**name, Some(count)));
+    let rows = (counts.into_iter().chain(details))
+        .filter_map(|(name, count)| Some(format!("  {name:<24} {:>15}\n", grouped(count?))));
+    format!("fastracer: statistics of engine {}\n", stats.engine) + &String::from_iter(rows)
+}

@@ -1,0 +1,157 @@
+//! From an address of data to the variable, field and element that it belongs to.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::code::function_name;
+use super::types::{self, Part};
+use super::{Symbolizer, memory, names};
+
+/// No frame is larger than a default stack.
+const MAX_FRAME_BYTES: usize = 8 << 20;
+/// How much of the stack and of each data section is searched for a pointer to a heap block.
+const MAX_SEARCH_BYTES: usize = 128 << 10;
+/// Stale copies of an address are common, but not this common.
+const MAX_CANDIDATES: usize = 16;
+
+pub struct Variable<'a> {
+    pub part: Part<'a>,
+    pub size: u64,
+    pub offset: u64,
+    /// The function that declares it, if one does.
+    pub function: Option<Arc<str>>,
+}
+
+/// The calls in the stacks of a race. A frame is found by the return address that it holds.
+pub struct Calls {
+    /// A return address, and an address within the function that returns there. Sorted.
+    returns: Vec<(usize, usize)>,
+    /// The innermost address of each stack.
+    innermost: Vec<usize>,
+}
+
+impl Calls {
+    pub fn new<'a>(stacks: impl Iterator<Item = &'a [usize]>) -> Self {
+        let (mut returns, mut innermost) = (Vec::new(), Vec::new());
+        for stack in stacks {
+            innermost.extend(stack.first());
+            returns.extend(stack.windows(2).map(|pair| (pair[1], pair[0])));
+        }
+        returns.sort_unstable();
+        returns.dedup();
+        Self { returns, innermost }
+    }
+
+    fn returning_to(&self, address: usize) -> impl Iterator<Item = usize> {
+        let first = self.returns.partition_point(|&(to, _)| to < address);
+        (self.returns[first..].iter())
+            .take_while(move |&&(to, _)| to == address)
+            .map(|&(_, pc)| pc)
+    }
+}
+
+impl Symbolizer {
+    /// The demangled symbol and the module of a global, which suppressions match.
+    pub fn global_symbol(&self, address: usize) -> Option<(String, Arc<str>)> {
+        let (mapped, module, address) = self.locate(address)?;
+        let name = names::demangle(module.symbol_at(address)?.name);
+        Some((name.whole, mapped.name.clone()))
+    }
+
+    pub fn is_in_module(&self, address: usize) -> bool {
+        self.mapped_at(address).is_some()
+    }
+
+    pub fn global(&self, address: usize, calls: &Calls) -> Option<Variable<'_>> {
+        let (mapped, module, address) = self.locate(address)?;
+        let symbol = module.symbol_at(address)?;
+        let likely: Vec<_> = (calls.innermost.iter())
+            .filter(|pc| mapped.raw.addresses.contains(pc))
+            .filter_map(|pc| module.function_at(pc.wrapping_sub(mapped.raw.bias + 1) as u64))
+            .collect();
+        let entry = module.debug.global(symbol.address, &likely);
+        let function = (entry.iter().flat_map(|entry| entry.scopes()))
+            .find(|scope| scope.tag() == gimli::DW_TAG_subprogram)
+            .and_then(|scope| function_name(Some(&scope), None));
+        // Only the symbol has the namespace or class, and only the entry has a static's own name.
+        let name = (entry.as_ref())
+            .filter(|entry| function.is_some() || entry.is_fortran())
+            .and_then(|entry| entry.name())
+            .unwrap_or_else(|| names::demangle(symbol.name).short);
+        let offset = address - symbol.address;
+        Some(Variable {
+            part: types::part_at(name, entry.and_then(|it| it.declared_type()), offset),
+            size: symbol.size,
+            offset,
+            function: function.map(|name| name.short.into()),
+        })
+    }
+
+    /// The first of the race's return addresses above `address` belongs to the frame that holds it.
+    pub fn local(&self, address: usize, calls: &Calls) -> Option<Variable<'_>> {
+        self.local_within(address, MAX_FRAME_BYTES, calls)
+    }
+
+    pub fn local_within(
+        &self,
+        address: usize,
+        reach: usize,
+        calls: &Calls,
+    ) -> Option<Variable<'_>> {
+        let local = memory::words(address..address.saturating_add(reach))
+            .flat_map(|(slot, word)| calls.returning_to(word).map(move |pc| (slot, pc)))
+            .take(MAX_CANDIDATES)
+            .find_map(|(slot, pc)| {
+                let (_, module, pc) = self.locate(pc.checked_sub(1)?)?;
+                module.local_at(pc, slot as u64, address as u64)
+            })?;
+        let offset = address as u64 - local.start;
+        Some(Variable {
+            part: types::part_at(local.entry.name()?, local.entry.declared_type(), offset),
+            size: local.size,
+            offset,
+            function: function_name(Some(&local.function), None).map(|name| name.short.into()),
+        })
+    }
+
+    /// Names a byte of a heap block by a global, or a local of the main thread, that points to the
+    /// block. Of several, it takes the first that is `preferred`, or else the outermost.
+    pub fn heap_part(
+        &self,
+        block: Range<usize>,
+        address: usize,
+        calls: &Calls,
+        preferred: impl Fn(&str) -> bool,
+    ) -> Option<Part<'_>> {
+        let holders = |range: Range<usize>| -> Vec<usize> {
+            let words = memory::words(range).filter(|&(_, word)| word == block.start);
+            words.map(|(slot, _)| slot).collect()
+        };
+        let mut data: Vec<_> = (calls.innermost.iter())
+            .filter_map(|&pc| self.locate(pc))
+            .flat_map(|(mapped, module, _)| {
+                let at = |address| mapped.raw.bias.wrapping_add(address as usize);
+                (module.writable.iter()).map(move |range| (at(range.start), at(range.end)))
+            })
+            .collect();
+        data.sort_unstable();
+        data.dedup();
+        let globals = (data.into_iter())
+            .flat_map(|(start, end)| holders(start..end.min(start + MAX_SEARCH_BYTES)))
+            .take(MAX_CANDIDATES)
+            .filter_map(|slot| self.global(slot, calls));
+        let locals = (memory::main_stack().into_iter())
+            .flat_map(|stack| holders(stack.start.max(stack.end - MAX_SEARCH_BYTES)..stack.end))
+            .rev()
+            .take(MAX_CANDIDATES)
+            .filter_map(|slot| self.local(slot, calls));
+        let offset = address.checked_sub(block.start)? as u64;
+        (globals.chain(locals))
+            .filter_map(|holder| {
+                let rank = !preferred(&holder.part.path);
+                Some((rank, holder.part.pointee(block.len() as u64, offset)?))
+            })
+            .min_by_key(|&(rank, _)| rank)
+            .map(|(_, part)| part)
+    }
+}
