@@ -14,7 +14,7 @@ use clap_complete::Shell;
 use crate::assets::{CMAKE_PACKAGE, HEADERS};
 use crate::compiler::{self, Compiler, Language};
 use crate::store::Store;
-use crate::{check, doctor, manual, process, run};
+use crate::{check, doctor, manual, process, report, run};
 
 /// Finds the data races of every schedule in one run of a parallel program
 #[derive(Parser)]
@@ -37,6 +37,8 @@ enum Command {
     Fortran(Words),
     /// Run a command, and merge the races of all checked processes under it
     Run(run::Arguments),
+    /// Merge saved reports, and render them as text, JSON, SARIF or HTML
+    Report(report::Arguments),
     /// Try each toolchain, and say what works and how to mend the rest
     Doctor,
     /// Print the completions for a shell
@@ -89,6 +91,7 @@ fn dispatch(command: Command) -> Result<ExitCode> {
         Command::Cxx(given) => compile(Language::Cxx, given),
         Command::Fortran(given) => compile(Language::Fortran, given),
         Command::Run(arguments) => run::run(arguments),
+        Command::Report(arguments) => report::run(arguments),
         Command::Doctor => doctor::run(),
         Command::Completions { shell } => print(&manual::completions(Cli::command(), shell)),
         Command::Man => print(&manual::page(Cli::command())?),

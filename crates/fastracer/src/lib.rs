@@ -11,6 +11,7 @@ mod merged;
 mod openmp;
 mod pass;
 mod process;
+mod report;
 mod run;
 mod runtime;
 mod store;

@@ -1,5 +1,6 @@
 //! Merges the reports of many processes, and writes the result where the user asked.
 
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
@@ -8,6 +9,9 @@ use fastracer_report::{Error, Merger, Report};
 use indicatif::{ProgressBar, ProgressFinish, ProgressIterator, ProgressStyle};
 
 use crate::process::WrongCall;
+
+/// How many reports a log gets one line of progress for.
+const REPORTS_PER_LINE: usize = 1000;
 
 #[derive(clap::Args, Clone, Default)]
 pub struct Outputs {
@@ -58,7 +62,7 @@ impl Outputs {
     }
 }
 
-/// Shows its progress on a terminal.
+/// Shows its progress: as a bar on a terminal, and as lines in a log.
 pub fn merge(
     paths: &[PathBuf],
     mut load: impl FnMut(&Path) -> Result<Report, Error>,
@@ -68,8 +72,12 @@ pub fn merge(
         .with_style(style)
         .with_finish(ProgressFinish::AndClear);
     let mut merger = Merger::default();
-    for path in paths.iter().progress_with(progress) {
+    let is_log = progress.is_hidden();
+    for (done, path) in (1..).zip(paths.iter().progress_with(progress)) {
         merger.add(load(path)?);
+        if is_log && done % REPORTS_PER_LINE == 0 {
+            let _ = writeln!(io::stderr(), "merging reports: {done}/{}", paths.len());
+        }
     }
     Ok(merger.finish())
 }

@@ -2,7 +2,7 @@
 
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, BufWriter, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use crate::error::Error;
 
@@ -42,28 +42,11 @@ pub fn write_whole(
     if is_stream(path) {
         return fill(OpenOptions::new().append(true).open(path)?);
     }
-    let (target, partial) = target_and_partial(path);
+    let target = fs::canonicalize(path).unwrap_or_else(|_| path.into());
+    let partial = target.with_file_name(format!(".fastracer-{}.partial", std::process::id()));
     fill(File::create(&partial)?)
         .and_then(|()| fs::rename(&partial, &target))
         .inspect_err(|_| drop(fs::remove_file(&partial)))
-}
-
-fn target_and_partial(path: &Path) -> (PathBuf, PathBuf) {
-    let target = fs::canonicalize(path).unwrap_or_else(|_| path.into());
-    let partial = target.with_file_name(format!(".fastracer-{}.partial", std::process::id()));
-    (target, partial)
-}
-
-pub fn check_writable(path: &Path) -> io::Result<()> {
-    if path.is_dir() {
-        return Err(io::ErrorKind::IsADirectory.into());
-    }
-    if is_stream(path) {
-        return Ok(());
-    }
-    let (_, partial) = target_and_partial(path);
-    File::create(&partial)?;
-    fs::remove_file(partial)
 }
 
 /// Removes an earlier run's report, which would pass for this run's if this one were killed.

@@ -66,6 +66,17 @@ fn starts_with_any(text: &str, prefixes: &[&str]) -> bool {
     prefixes.iter().any(|prefix| text.starts_with(prefix))
 }
 
+/// The commands unpack their headers and crates to `<cache>/fastracer/<kind>-<digest>/`.
+fn is_unpacked_by_us(file: &str) -> bool {
+    let mut folders = file.split('/').zip(file.split('/').skip(1));
+    folders.any(|(store, entry)| {
+        let digest = entry.rsplit('-').next().unwrap_or_default();
+        store.starts_with("fastracer")
+            && digest.len() == 16
+            && digest.bytes().all(|byte| byte.is_ascii_hexdigit())
+    })
+}
+
 pub fn is_library_module(path: &str) -> bool {
     starts_with_any(file_name(path), LIBRARY_MODULES)
 }
@@ -80,6 +91,7 @@ pub fn is_library(frame: &Frame) -> bool {
         || match frame.file.as_deref() {
             Some(file) => {
                 starts_with_any(file, LIBRARY_ROOTS)
+                    || is_unpacked_by_us(file)
                     || LIBRARY_FOLDERS.iter().any(|folder| file.contains(folder))
             }
             None => starts_with_any(function, LIKELY_NAMES),

@@ -29,11 +29,6 @@ pub fn write(report: &Report, format: Format, path: &Path) -> Result<(), Error> 
     .map_err(|error| unwritable(path, error))
 }
 
-/// Fails if [`write`] surely would, so that a long run need not end in that.
-pub fn check_writable(path: &Path) -> Result<(), Error> {
-    files::check_writable(path).map_err(|error| unwritable(path, error))
-}
-
 fn unwritable(path: &Path, error: io::Error) -> Error {
     let path = path.display();
     Error::new(format!("cannot write the report {path}: {error}"))

@@ -38,8 +38,19 @@ pub fn abort() {
     // SAFETY: the action is a local of the kernel's size, and the signal goes to this thread.
     unsafe {
         let size = size_of::<Signals>();
-        libc::syscall(libc::SYS_rt_sigaction, libc::SIGABRT, &raw const default, null::<u8>(), size);
-        libc::syscall(libc::SYS_tgkill, libc::getpid(), libc::gettid(), libc::SIGABRT);
+        libc::syscall(
+            libc::SYS_rt_sigaction,
+            libc::SIGABRT,
+            &raw const default,
+            null::<u8>(),
+            size,
+        );
+        libc::syscall(
+            libc::SYS_tgkill,
+            libc::getpid(),
+            libc::gettid(),
+            libc::SIGABRT,
+        );
     }
 }
 
