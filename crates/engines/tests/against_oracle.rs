@@ -1,0 +1,157 @@
+//! Holds each engine to the oracle, on seeded random programs and schedules.
+//!
+//! These engines keep too few accesses to name every racing pair. They promise that each pair they
+//! name is a race, and that they name one on every byte that has any.
+//! `FASTRACER_SEEDS` sets the number of programs for each test.
+
+mod support;
+
+use std::collections::BTreeSet;
+
+use fastracer_core::testing::{Constructs, Event, Races, Rng, Trace, generate, oracle, schedule};
+use fastracer_engines::{Engine, FastTrack};
+use support::replay;
+
+fn async_finish() -> Constructs {
+    Constructs {
+        loops: true,
+        teams: true,
+        bytes: true,
+        ..Constructs::default()
+    }
+}
+
+/// An access's line is its place in the trace. Some traces have few writes, so that a miss shows.
+fn for_each_trace(constructs: Constructs, mut check: impl FnMut(&Trace, u64)) {
+    let seeds = std::env::var("FASTRACER_SEEDS").map_or(1500, |seeds| seeds.parse().unwrap());
+    let mut traces = 0;
+    for seed in 0..seeds {
+        let mut random = Rng::with_seed(seed);
+        let size = random.usize(4..50);
+        let program = generate(&mut random, constructs, size);
+        for writes_kept in [1, 3, 10] {
+            let Some(mut trace) = schedule(&mut random, &program) else {
+                continue;
+            };
+            for ((_, event), line) in trace.iter_mut().zip(0..) {
+                if let Event::Access(access) = event {
+                    access.line = line;
+                    access.write &= random.u8(..10) < writes_kept;
+                }
+            }
+            check(&trace, seed);
+            traces += 1;
+        }
+    }
+    assert!(traces > seeds, "too many schedules deadlock");
+}
+
+fn racy_bytes(trace: &Trace, races: &Races) -> BTreeSet<(usize, u8)> {
+    let access = |line: u32| match trace[line as usize].1 {
+        Event::Access(access) => access,
+        other => panic!("{other:?} is no access"),
+    };
+    let bytes = |&(a, b): &(u32, u32)| {
+        let (location, common) = (access(a).location, access(a).bytes & access(b).bytes);
+        (0..8)
+            .filter(move |byte| common >> byte & 1 == 1)
+            .map(move |byte| (location, byte))
+    };
+    races.iter().flat_map(bytes).collect()
+}
+
+fn assert_agrees(trace: &Trace, found: &Races, truth: &Races, seed: u64) {
+    assert!(
+        found.is_subset(truth),
+        "false alarm, seed {seed}: {trace:?}"
+    );
+    assert_eq!(
+        racy_bytes(trace, found),
+        racy_bytes(trace, truth),
+        "miss, seed {seed}: {trace:?}"
+    );
+}
+
+fn assert_exact<E: Engine>(constructs: Constructs) {
+    for_each_trace(constructs, |trace, seed| {
+        let verdict = replay::<E>(trace);
+        assert_eq!(verdict.gaps, [], "seed {seed}: {trace:?}");
+        assert_agrees(trace, &verdict.races, &oracle(trace), seed);
+    });
+}
+
+fn exact_for_async_finish<E: Engine>() {
+    assert_exact::<E>(async_finish());
+}
+test_engines!(exact_for_async_finish: fasttrack FastTrack, spd3 Spd3, ptracer PtRacer, cracer CRacer, paper Paper);
+
+fn exact_with_locks<E: Engine>() {
+    assert_exact::<E>(Constructs {
+        locks: true,
+        ..async_finish()
+    });
+}
+test_engines!(exact_with_locks: ptracer PtRacer, paper Paper);
+
+fn right_or_says_why_not<E: Engine>() {
+    let waits = Constructs {
+        task_waits: true,
+        ..async_finish()
+    };
+    let groups = Constructs {
+        groups: true,
+        ..waits
+    };
+    for constructs in [
+        waits,
+        groups,
+        Constructs {
+            locks: true,
+            ..groups
+        },
+        Constructs::ALL,
+    ] {
+        let mut judged = 0;
+        for_each_trace(constructs, |trace, seed| {
+            let verdict = replay::<E>(trace);
+            if verdict.gaps.is_empty() {
+                assert_agrees(trace, &verdict.races, &oracle(trace), seed);
+                judged += usize::from(!verdict.races.is_empty());
+            }
+        });
+        assert!(judged > 20, "an engine that always gives up would pass");
+    }
+}
+test_engines!(right_or_says_why_not: spd3 Spd3, ptracer PtRacer, cracer CRacer, paper Paper);
+
+/// The same run, with each lock replaced by the edges that it made.
+fn with_locks_as_edges(trace: &Trace) -> Trace {
+    let flag = |lock: usize, shared: bool| 100 + 2 * lock + usize::from(shared);
+    let mut shared_holds = BTreeSet::new();
+    let mut edges = Trace::new();
+    for &(task, event) in trace {
+        match event {
+            Event::Lock { lock, shared } => {
+                edges.push((task, Event::Acquire(flag(lock, false))));
+                match shared {
+                    true => _ = shared_holds.insert((task, lock)),
+                    false => edges.push((task, Event::Acquire(flag(lock, true)))),
+                }
+            }
+            Event::Unlock { lock } => edges.push((
+                task,
+                Event::Release(flag(lock, shared_holds.remove(&(task, lock)))),
+            )),
+            _ => edges.push((task, event)),
+        }
+    }
+    edges
+}
+
+#[test]
+fn fasttrack_is_exact_for_the_schedule_that_it_saw() {
+    for_each_trace(Constructs::ALL, |trace, seed| {
+        let truth = oracle(&with_locks_as_edges(trace));
+        assert_agrees(trace, &replay::<FastTrack>(trace).races, &truth, seed);
+    });
+}
