@@ -10,7 +10,7 @@ use crate::platform::{self, modules};
 pub enum Caller {
     /// An instrumented function.
     Checked,
-    /// The C++ library, which works on the program's objects for the program.
+    /// GNU's C++ library, which works on the program's objects for the program.
     Standard,
     /// A parallel runtime or an allocator. Its calls mean nothing, and its threads are workers.
     Runtime,
@@ -43,7 +43,8 @@ const RUNTIMES: [&str; 20] = [
     "libunwind",
 ];
 
-const STANDARD_LIBRARIES: [&str; 2] = ["libc++", "libstdc++"];
+/// Not libc++, whose futures and shared mutexes keep their state out of our sight.
+const STANDARD_LIBRARIES: [&str; 1] = ["libstdc++"];
 
 const CACHE_BITS: u32 = 12;
 /// Sets of `pc << 2 | caller`, newest first.
@@ -85,7 +86,7 @@ impl Caller {
 
     #[cold]
     fn learn(pc: usize, set: &[AtomicUsize]) -> Self {
-        let caller = events::unchecked(|| classify(pc));
+        let caller = platform::keeping_errno(|| events::unchecked(|| classify(pc)));
         let newest = pc << 2 | caller as usize;
         set.iter()
             .fold(newest, |moved, entry| entry.swap(moved, Relaxed));

@@ -10,6 +10,7 @@ pub use pthread::watch_exit;
 /// Runs once, in library mode, before any checked code.
 pub fn start() {
     crate::platform::resolve_all();
+    libc::start();
     process::start();
     watch_exit();
 }

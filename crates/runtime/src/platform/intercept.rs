@@ -183,26 +183,29 @@ macro_rules! next {
 /// interceptor! {
 ///     fn sem_post(semaphore: usize) -> c_int = |real, pc| { ...; real(semaphore) }
 ///     fn read | __read (file: c_int, buffer: usize, size: usize) -> isize = |real, pc| { ... }
+///     fn vprintf / printf[1] (format: usize, list: &Arguments) -> c_int = |real, pc| { ... }
 ///     fn pthread_cond_signal @ "GLIBC_2.3.2" (condition: usize) -> c_int = |real, _| { ... }
 /// }
 /// ```
 ///
+/// `/ printf[1]` also exports a variadic twin, with that many named arguments.
 /// `real` calls the hidden function, and `pc` is the caller's return address. `real` needs no
 /// `unsafe`, on the understanding that it gets the program's own arguments or ones as valid.
 macro_rules! interceptor {
     ($(
         $(#[$attribute:meta])*
-        fn $($name:ident $(@ $version:literal)?)|+ ($($parameters:tt)*) $(-> $result:ty)?
+        fn $($name:ident $(@ $version:literal)? $(/ $twin:ident[$named:tt])?)|+ ($($parameters:tt)*) $(-> $result:ty)?
             = |$real:pat_param, $pc:pat_param| $body:block
     )*) => {$(
         $crate::platform::interceptor!(
-            @each [$([$name $($version)?])+] (($($parameters)*) [$($result)?] $real, $pc, $body)
+            @each [$([$name $($version)? $(/ $twin $named)?])+]
+            (($($parameters)*) [$($result)?] $real, $pc, $body)
         );
     )*};
     (@each [$($symbol:tt)+] $definition:tt) => {
         $($crate::platform::interceptor!(@one $symbol $definition);)+
     };
-    (@one [$name:ident $($version:literal)?]
+    (@one [$name:ident $($version:literal)? $(/ $twin:ident $named:tt)?]
         (($($argument:ident: $type:ty),* $(,)?) [$($result:ty)?]
             $real:pat_param, $pc:pat_param, $body:block)
     ) => {
@@ -220,6 +223,7 @@ macro_rules! interceptor {
                 $body
             }
             $crate::platform::entry_point!(stringify!($name) => stand_in);
+            $($crate::platform::variadic_entry_point!(stringify!($twin), $named => stand_in);)?
         };
     };
 }

@@ -10,6 +10,7 @@ pub mod modules;
 mod signals;
 mod thread;
 mod unwind;
+mod variadic;
 mod x86_64;
 
 pub use glibc::*;
@@ -20,6 +21,8 @@ pub(crate) use local::local_word;
 pub use machine_code::{calls_any, result_is_unused};
 pub use memory::{discard, map_zeroed, unmap};
 pub use signals::*;
-pub use thread::{stack_bounds, thread_local_blocks, yield_now};
+pub use thread::{keeping_errno, stack_bounds, thread_local_blocks, yield_now};
 pub use unwind::{find_return_address, function_at};
+pub use variadic::Arguments;
+pub(crate) use variadic::variadic_entry_point;
 pub use x86_64::*;

@@ -47,3 +47,13 @@ pub fn thread_local_blocks(mut visit: impl FnMut(Range<usize>)) {
         visit(start..start + size);
     }
 }
+
+/// Runs `work`, and leaves `errno` as it was.
+pub fn keeping_errno<T>(work: impl FnOnce() -> T) -> T {
+    // SAFETY: the pointer is to the calling thread's `errno`.
+    let errno = unsafe { &*libc::__errno_location().cast::<std::cell::Cell<std::ffi::c_int>>() };
+    let before = errno.get();
+    let result = work();
+    errno.set(before);
+    result
+}

@@ -13,3 +13,9 @@ void *__fastracer_memset(void *, int, __SIZE_TYPE__) _GLIBCXX_NOTHROW __asm__("m
 #define __builtin_memmove __fastracer_memmove
 #define __builtin_memset __fastracer_memset
 #endif
+
+// Compile std::string's members into the program, as C++20 does, in place of the prebuilt ones.
+#if _GLIBCXX_EXTERN_TEMPLATE > 0 && _GLIBCXX_USE_CXX11_ABI
+#undef _GLIBCXX_EXTERN_TEMPLATE
+#define _GLIBCXX_EXTERN_TEMPLATE -1
+#endif

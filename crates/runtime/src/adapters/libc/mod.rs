@@ -1,12 +1,22 @@
 //! The C library's allocator, and its functions that touch the program's memory.
 
 mod allocator;
+mod descriptors;
+mod formats;
+mod libstdcxx;
 mod mapping;
 mod memory;
 mod operators;
+mod streams;
+mod strings;
+mod utilities;
 
 use super::caller::Caller;
 use crate::events;
+
+pub fn start() {
+    libstdcxx::start();
+}
 
 /// An intercepted call whose accesses are checked.
 #[derive(Clone, Copy)]
