@@ -6,6 +6,7 @@
 //! destructor across its real call.
 
 use std::ffi::{CString, c_char};
+use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::{ptr, slice};
 
@@ -89,6 +90,14 @@ impl Next {
 
     /// This finds `memcpy` and `malloc`, so it must call neither.
     fn find_in_scope(&self) -> Option<usize> {
+        static IS_FIRST: AtomicBool = AtomicBool::new(true);
+        if IS_FIRST.swap(false, Relaxed) {
+            // After a failed lookup, the next one frees its message, so these must be known by then.
+            let allocator = ["malloc\0", "calloc\0", "realloc\0", "free\0"];
+            for next in all().iter().filter(|next| allocator.contains(&next.name)) {
+                next.find_in_scope();
+            }
+        }
         let mut address = 0;
         // SAFETY: both strings end in a NUL.
         unsafe {
@@ -96,7 +105,7 @@ impl Next {
                 // The host's choice, such as its allocator, comes before our own dependencies.
                 address = libc::dlsym(libc::RTLD_DEFAULT, self.c_name()) as usize;
                 if address != 0 && !modules::is_own(address) {
-                    return self.remember(address);
+                    return self.remember(self.past_stub(address));
                 }
                 address = 0;
             }
@@ -115,19 +124,34 @@ impl Next {
         self.remember(address)
     }
 
+    /// An executable that is not position-independent may answer with a stub, which jumps through
+    /// a slot that we rebind. A lookup from a library of ours cannot skip it, so ask each module.
+    fn past_stub(&self, address: usize) -> usize {
+        if !is_stub(address) {
+            return address;
+        }
+        self.search_modules(|extent, found| extent.contains(&found) && !is_stub(found))
+            .unwrap_or(address)
+    }
+
     /// A plugin's dependencies, such as the C++ library under a C host, are outside our scope.
     fn find_in_local_libraries(&self) -> Option<usize> {
-        let mut paths: Vec<CString> = Vec::new();
-        modules::for_each(|module| paths.push(module.path().into()));
-        paths.iter().find_map(|path| {
+        self.remember(self.search_modules(|_, _| true)?)
+    }
+
+    /// Looks the symbol up from each module in turn, until `accept` takes its extent and answer.
+    fn search_modules(&self, accept: impl Fn(&Range<usize>, usize) -> bool) -> Option<usize> {
+        let mut loaded: Vec<(CString, Range<usize>)> = Vec::new();
+        modules::for_each(|module| loaded.push((module.path().into(), module.extent())));
+        loaded.iter().find_map(|(path, extent)| {
             // SAFETY: nothing is loaded, and the handle is used only while it is open. That of the
             // defining library stays open, since we keep an address in it.
             unsafe {
                 let handle = libc::dlopen(path.as_ptr(), libc::RTLD_LAZY | libc::RTLD_NOLOAD);
                 if !handle.is_null() {
                     let address = libc::dlsym(handle, self.c_name()) as usize;
-                    if address != 0 && !modules::is_own(address) {
-                        return self.remember(address);
+                    if address != 0 && !modules::is_own(address) && accept(extent, address) {
+                        return Some(address);
                     }
                     libc::dlclose(handle);
                 }
@@ -135,6 +159,19 @@ impl Next {
                 None
             }
         })
+    }
+}
+
+/// Whether `address` only stands for a function that its module imports.
+fn is_stub(address: usize) -> bool {
+    const RTLD_DL_SYMENT: std::ffi::c_int = 1;
+    let mut information = std::mem::MaybeUninit::uninit();
+    let mut symbol: *const libc::Elf64_Sym = ptr::null();
+    // SAFETY: the call fills both locals, and a symbol lives as long as its module.
+    unsafe {
+        let place = (&raw mut symbol).cast();
+        libc::dladdr1(address as _, information.as_mut_ptr(), place, RTLD_DL_SYMENT);
+        symbol.as_ref().is_some_and(|symbol| symbol.st_shndx == 0)
     }
 }
 
@@ -151,6 +188,12 @@ pub fn libc_wins_lookup() -> bool {
 /// Looks up every [`next!`] that is in scope. A lookup on first use would take the loader's lock,
 /// perhaps in a signal handler, and would free the program's pending `dlerror` message.
 pub fn resolve_all() {
+    for next in all() {
+        next.known().or_else(|| next.find_in_scope());
+    }
+}
+
+fn all() -> &'static [Next] {
     unsafe extern "C" {
         static __start_fastracer_next: u8;
         static __stop_fastracer_next: u8;
@@ -162,9 +205,7 @@ pub fn resolve_all() {
     let count = (stop as usize - start as usize) / size_of::<Next>();
     let first = ptr::with_exposed_provenance::<Next>(start as usize);
     // SAFETY: the linker gathers the section between these symbols, and only `next!` fills it.
-    for next in unsafe { slice::from_raw_parts(first, count) } {
-        next.known().or_else(|| next.find_in_scope());
-    }
+    unsafe { slice::from_raw_parts(first, count) }
 }
 
 /// The `&'static` [`Next`] of a symbol, with an optional version.

@@ -20,3 +20,6 @@ macro_rules! weak_function {
 }
 
 pub(crate) use weak_function;
+
+/// The relocations that fill a slot with a symbol's address: `R_X86_64_GLOB_DAT` and `JUMP_SLOT`.
+pub const IMPORT_RELOCATIONS: [u32; 2] = [6, 7];

@@ -2,6 +2,8 @@
 
 use std::ptr::NonNull;
 
+pub const PAGE_SIZE: usize = 4096;
+
 /// Maps zeroed pages, which cost nothing until they are written.
 pub fn map_zeroed(size: usize) -> Option<NonNull<u8>> {
     let protection = (libc::PROT_READ | libc::PROT_WRITE) as usize;

@@ -2,11 +2,13 @@
 
 mod glibc;
 mod intercept;
+mod jumps;
 mod linkage;
 mod local;
 mod machine_code;
 mod memory;
 pub mod modules;
+mod rebind;
 mod signals;
 mod thread;
 mod unwind;
@@ -14,12 +16,16 @@ mod variadic;
 mod x86_64;
 
 pub use glibc::*;
+pub use jumps::JUMP_BUFFER_SPARE;
+pub(crate) use jumps::preface;
+use linkage::IMPORT_RELOCATIONS;
+pub use rebind::{Exports, Imports};
 pub use intercept::{Next, libc_wins_lookup, resolve_all};
 pub(crate) use intercept::{interceptor, next};
 pub(crate) use linkage::weak_function;
 pub(crate) use local::local_word;
 pub use machine_code::{calls_any, result_is_unused};
-pub use memory::{discard, map_zeroed, unmap};
+pub use memory::{PAGE_SIZE, discard, map_zeroed, unmap};
 pub use signals::*;
 pub use thread::{keeping_errno, stack_bounds, thread_local_blocks, yield_now};
 pub use unwind::{find_return_address, function_at};

@@ -33,11 +33,27 @@ impl Module<'_> {
         })
     }
 
+    /// The segments that hold its variables.
+    pub fn data(&self) -> impl Iterator<Item = Range<usize>> {
+        let loaded = self.headers(libc::PT_LOAD).zip(self.segments(libc::PT_LOAD));
+        loaded.filter_map(|(header, range)| (header.p_flags & libc::PF_W != 0).then_some(range))
+    }
+
     /// From the first loaded byte to the last.
     pub fn extent(&self) -> Range<usize> {
         self.segments(libc::PT_LOAD)
             .reduce(|first, last| first.start..last.end)
             .unwrap_or_default()
+    }
+
+    /// Whether this module holds the runtime.
+    pub fn is_own(&self) -> bool {
+        self.extent().contains(&(is_own as *const () as usize))
+    }
+
+    pub fn is_loader(&self) -> bool {
+        // SAFETY: any entry may be asked for.
+        self.extent().contains(&(unsafe { libc::getauxval(libc::AT_BASE) } as usize))
     }
 
     /// The module's number for `__tls_get_addr`, and the size of its block.
@@ -58,6 +74,13 @@ pub fn for_each(mut visit: impl FnMut(&Module)) {
     let mut visitor: Visitor = &mut visit;
     // SAFETY: the visitor outlives the walk.
     unsafe { libc::dl_iterate_phdr(Some(step), (&raw mut visitor).cast()) };
+}
+
+/// How many modules were ever loaded.
+pub fn loads() -> usize {
+    let mut loads = 0;
+    for_each(|module| loads = module.0.dlpi_adds as usize);
+    loads
 }
 
 /// The extent of the module that holds `address`.

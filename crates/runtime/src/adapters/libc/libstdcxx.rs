@@ -1,6 +1,7 @@
 //! What GNU's prebuilt C++ library does out of our sight to memory that checked code uses too.
 
 use std::mem::transmute;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use crate::events;
 use crate::platform::{interceptor, weak_function};
@@ -43,7 +44,35 @@ fn rethrown_exception() -> Option<usize> {
     }
 }
 
+/// `std::__future_base::_State_baseV2::_Make_ready`, which runs when its thread exits.
+#[repr(C)]
+struct MakeReady {
+    next: usize,
+    run: usize,
+    state: usize,
+}
+
+static MAKE_READY: AtomicUsize = AtomicUsize::new(0);
+
+/// Stands for the library's release store to the future's status.
+extern "C" fn make_ready(job: *mut MakeReady) {
+    const STATUS_OFFSET: usize = 16;
+    // SAFETY: the library passes the job back, and this is the function that it had put in it.
+    unsafe {
+        events::release((*job).state + STATUS_OFFSET);
+        transmute::<usize, extern "C" fn(*mut MakeReady)>(MAKE_READY.load(Relaxed))(job);
+    }
+}
+
 interceptor! {
+    /// `_Make_ready::_M_set`, behind `set_value_at_thread_exit` and its kin
+    fn _ZNSt13__future_base13_State_baseV211_Make_ready6_M_setEv(job: *mut MakeReady) = |real, _| {
+        real(job);
+        // SAFETY: the job belongs to this thread until it exits.
+        let run = unsafe { &mut (*job).run };
+        MAKE_READY.store(std::mem::replace(run, make_ready as *const () as usize), Relaxed);
+    }
+
     /// `std::exception_ptr::_M_release`
     fn _ZNSt15__exception_ptr13exception_ptr10_M_releaseEv(pointer: *const usize) = |real, _| {
         // SAFETY: an `exception_ptr` is the address of its object.

@@ -3,14 +3,13 @@
 use std::ffi::c_int;
 
 use crate::events;
-use crate::platform::interceptor;
+use crate::platform::{PAGE_SIZE, interceptor};
 
 const FAILED: usize = usize::MAX;
-const PAGE: usize = 4096;
 
 fn fresh_pages(address: usize, size: usize) -> usize {
-    if address != FAILED && address.is_multiple_of(PAGE) {
-        let size = size.checked_next_multiple_of(PAGE);
+    if address != FAILED && address.is_multiple_of(PAGE_SIZE) {
+        let size = size.checked_next_multiple_of(PAGE_SIZE);
         if let Some(size) = size.filter(|&size| address.checked_add(size).is_some()) {
             events::fresh(address, size);
         }

@@ -5,7 +5,7 @@ use std::hint::black_box;
 
 use super::fork::is_checked_process;
 use crate::events;
-use crate::platform::interceptor;
+use crate::platform::{interceptor, preface};
 
 unsafe extern "C" {
     fn __cxa_atexit(handler: extern "C" fn(usize), argument: usize, module: usize) -> c_int;
@@ -48,6 +48,13 @@ extern "C" fn after_quick_exit(_: usize) {
 
 fn finish() -> Option<c_int> {
     is_checked_process().then(|| events::finish(false))?
+}
+
+// The report is written before the process becomes another program. If that fails, it goes on.
+preface! {
+    execl | execle | execlp | execv | execve | execveat | execvp | execvpe | fexecve = |_| {
+        finish();
+    }
 }
 
 interceptor! {

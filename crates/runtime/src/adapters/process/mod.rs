@@ -2,6 +2,10 @@
 
 mod ending;
 mod fork;
+mod jumps;
+mod libraries;
+
+pub use libraries::module_loaded;
 
 pub fn start() {
     fork::start();

@@ -1,0 +1,74 @@
+//! Libraries that come and go, and hosts that were not linked with the runtime.
+
+use std::collections::BTreeSet;
+use std::ffi::c_int;
+use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use crate::adapters::caller::forget_code;
+use crate::events;
+use crate::platform::{self, Exports, Imports, interceptor, modules};
+
+/// Where each module that we have dealt with begins.
+static SEEN: Mutex<BTreeSet<usize>> = Mutex::new(BTreeSet::new());
+
+fn seen() -> MutexGuard<'static, BTreeSet<usize>> {
+    SEEN.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Runs from the constructor at `pc`, so all modules are relocated and no other thread loads any.
+pub fn module_loaded(pc: usize) {
+    static LOADS_SEEN: AtomicUsize = AtomicUsize::new(0);
+    let loads = modules::loads();
+    if LOADS_SEEN.swap(loads, Relaxed) == loads {
+        return;
+    }
+    let must_rebind = platform::libc_wins_lookup();
+    let (mut imports, mut variables) = (Vec::new(), Vec::new());
+    modules::for_each(|module| {
+        let extent = module.extent();
+        if seen().insert(extent.start) && must_rebind && !module.is_own() && !module.is_loader() {
+            imports.push(Imports::of(module));
+        }
+        if extent.contains(&pc) {
+            variables.extend(module.data());
+        }
+    });
+    // The loader maps with calls that we do not see, perhaps over a freed block.
+    for range in variables {
+        events::fresh(range.start, range.len());
+    }
+    if must_rebind && !rebind(&imports) {
+        let message = "the host program's calls to the C library cannot be intercepted: \
+                       start it with LD_PRELOAD set to libfastracer.so";
+        events::warn("not-intercepted", message, true);
+    }
+}
+
+fn rebind(imports: &[Imports]) -> bool {
+    // What the slots lead to now must be known before they lead to us.
+    platform::resolve_all();
+    // SAFETY: see `module_loaded`.
+    Exports::open().is_some_and(|mut ours| imports.iter().all(|it| unsafe { it.rebind(&mut ours) }))
+}
+
+fn extents() -> Vec<Range<usize>> {
+    let mut extents = Vec::new();
+    modules::for_each(|module| extents.push(module.extent()));
+    extents
+}
+
+interceptor! {
+    fn dlclose(handle: usize) -> c_int = |real, _| {
+        let before = extents();
+        let result = real(handle);
+        let after = extents();
+        for gone in before.iter().filter(|extent| !after.contains(extent)) {
+            seen().remove(&gone.start);
+            events::fresh(gone.start, gone.len());
+            forget_code();
+        }
+        result
+    }
+}
