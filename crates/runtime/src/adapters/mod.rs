@@ -15,5 +15,7 @@ pub fn start() {
     watch_exit();
 }
 
-/// Runs, in library mode, whenever the constructor at `_pc` of a checked object file does.
-pub fn module_loaded(_pc: usize) {}
+/// Runs, in library mode, whenever the constructor of a checked object file does.
+pub fn module_loaded(_pc: usize) {
+    process::module_loaded();
+}

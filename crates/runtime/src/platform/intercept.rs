@@ -170,7 +170,12 @@ fn is_stub(address: usize) -> bool {
     // SAFETY: the call fills both locals, and a symbol lives as long as its module.
     unsafe {
         let place = (&raw mut symbol).cast();
-        libc::dladdr1(address as _, information.as_mut_ptr(), place, RTLD_DL_SYMENT);
+        libc::dladdr1(
+            address as _,
+            information.as_mut_ptr(),
+            place,
+            RTLD_DL_SYMENT,
+        );
         symbol.as_ref().is_some_and(|symbol| symbol.st_shndx == 0)
     }
 }

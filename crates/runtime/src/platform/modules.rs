@@ -35,7 +35,9 @@ impl Module<'_> {
 
     /// The segments that hold its variables.
     pub fn data(&self) -> impl Iterator<Item = Range<usize>> {
-        let loaded = self.headers(libc::PT_LOAD).zip(self.segments(libc::PT_LOAD));
+        let loaded = self
+            .headers(libc::PT_LOAD)
+            .zip(self.segments(libc::PT_LOAD));
         loaded.filter_map(|(header, range)| (header.p_flags & libc::PF_W != 0).then_some(range))
     }
 
@@ -53,7 +55,8 @@ impl Module<'_> {
 
     pub fn is_loader(&self) -> bool {
         // SAFETY: any entry may be asked for.
-        self.extent().contains(&(unsafe { libc::getauxval(libc::AT_BASE) } as usize))
+        self.extent()
+            .contains(&(unsafe { libc::getauxval(libc::AT_BASE) } as usize))
     }
 
     /// The module's number for `__tls_get_addr`, and the size of its block.

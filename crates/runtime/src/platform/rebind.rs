@@ -25,7 +25,10 @@ pub struct Imports {
 
 impl Imports {
     pub fn of(module: &Module) -> Self {
-        let protected = module.segments(libc::PT_GNU_RELRO).next().unwrap_or_default();
+        let protected = module
+            .segments(libc::PT_GNU_RELRO)
+            .next()
+            .unwrap_or_default();
         let page_of = |address| address / PAGE_SIZE * PAGE_SIZE;
         Self {
             slots: slots(module).unwrap_or_default(),
@@ -77,7 +80,9 @@ fn slots(module: &Module) -> Option<Vec<(usize, *const c_char)>> {
         // SAFETY: each table is an array of places, kinds with symbols, and addends.
         Some(unsafe { array::<[usize; 3]>(address(start)?, value(size)?) })
     });
-    let imports = relocations.flatten().filter(|it| IMPORT_RELOCATIONS.contains(&(it[1] as u32)));
+    let imports = relocations
+        .flatten()
+        .filter(|it| IMPORT_RELOCATIONS.contains(&(it[1] as u32)));
     let slots = imports.filter_map(|&[place, kind, _]| {
         // SAFETY: the relocation names an entry of the symbol table.
         let symbol = unsafe { &*(symbols as *const libc::Elf64_Sym).add(kind >> 32) };
@@ -113,7 +118,11 @@ impl Exports {
         let (path, extent) = own?;
         // SAFETY: nothing is loaded, and the runtime is never unloaded.
         let handle = unsafe { libc::dlopen(path.as_ptr(), libc::RTLD_LAZY | libc::RTLD_NOLOAD) };
-        (!handle.is_null()).then(|| Self { handle, extent, known: BTreeMap::new() })
+        (!handle.is_null()).then(|| Self {
+            handle,
+            extent,
+            known: BTreeMap::new(),
+        })
     }
 
     fn find(&mut self, name: &CStr) -> Option<usize> {

@@ -47,7 +47,10 @@ extern "C" fn after_quick_exit(_: usize) {
 }
 
 fn finish() -> Option<c_int> {
-    is_checked_process().then(|| events::finish(false))?
+    is_checked_process().then(|| {
+        super::signals::yield_to_fatal_signal();
+        events::finish(false)
+    })?
 }
 
 // The report is written before the process becomes another program. If that fails, it goes on.

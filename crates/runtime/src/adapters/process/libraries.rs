@@ -17,8 +17,8 @@ fn seen() -> MutexGuard<'static, BTreeSet<usize>> {
     SEEN.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Runs from the constructor at `pc`, so all modules are relocated and no other thread loads any.
-pub fn module_loaded(pc: usize) {
+/// Runs from a constructor, so all modules are relocated and no other thread loads any.
+pub fn module_loaded() {
     static LOADS_SEEN: AtomicUsize = AtomicUsize::new(0);
     let loads = modules::loads();
     if LOADS_SEEN.swap(loads, Relaxed) == loads {
@@ -27,12 +27,9 @@ pub fn module_loaded(pc: usize) {
     let must_rebind = platform::libc_wins_lookup();
     let (mut imports, mut variables) = (Vec::new(), Vec::new());
     modules::for_each(|module| {
-        let extent = module.extent();
-        if seen().insert(extent.start) && must_rebind && !module.is_own() && !module.is_loader() {
-            imports.push(Imports::of(module));
-        }
-        if extent.contains(&pc) {
+        if seen().insert(module.extent().start) && !module.is_loader() {
             variables.extend(module.data());
+            imports.extend((must_rebind && !module.is_own()).then(|| Imports::of(module)));
         }
     });
     // The loader maps with calls that we do not see, perhaps over a freed block.

@@ -4,10 +4,12 @@ mod ending;
 mod fork;
 mod jumps;
 mod libraries;
+mod signals;
 
 pub use libraries::module_loaded;
 
 pub fn start() {
     fork::start();
     ending::start();
+    signals::start();
 }
