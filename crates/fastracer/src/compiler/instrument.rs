@@ -84,9 +84,8 @@ pub fn add_flags(compiler: &Compiler, line: &mut CommandLine) {
         Family::Gcc => gcc_flags(compiler, line),
         Family::Clang => clang_flags(line),
     };
-    let compiles = line.stage() != Stage::Preprocess && line.sources().next().is_some();
-    match compiles.then(|| pass::option(compiler)) {
-        Some(Ok(option)) => line.append([option]),
+    match generates_code(compiler, line).then(|| pass::options(compiler)) {
+        Some(Ok(options)) => line.append(options),
         _ if compiler.family == Family::Clang => {
             overrides.extend(CLANG_WITHOUT_PASS.iter().map(ToString::to_string));
         }
@@ -102,6 +101,13 @@ pub fn add_flags(compiler: &Compiler, line: &mut CommandLine) {
     }
     line.prepend(defaults);
     line.append(overrides);
+}
+
+fn generates_code(compiler: &Compiler, line: &CommandLine) -> bool {
+    // With link-time optimisation, gcc instruments as it links.
+    let is_late =
+        compiler.family == Family::Gcc && line.options().any(|it| it.starts_with("-flto"));
+    line.stage() != Stage::Preprocess && (is_late || line.sources().next().is_some())
 }
 
 fn gcc_flags(compiler: &Compiler, line: &CommandLine) -> Vec<String> {

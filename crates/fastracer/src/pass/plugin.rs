@@ -68,6 +68,7 @@ impl Plugin<'_> {
         }
         builder.args(FLAGS.split(' ')).arg("-I").arg(self.headers);
         builder.args(["-x", "c++", "/dev/null", "-o"]).arg(&library);
+        builder.arg("-lstdc++");
 
         let scratch = tempfile::tempdir()?;
         for command in [&mut builder, trial(&library).current_dir(scratch.path())] {

@@ -1,0 +1,86 @@
+#include "accesses.h"
+
+#include "check.h"
+
+namespace fastracer {
+namespace {
+
+/// Whether `operand` is a structure in memory that a call copies, and that another task may reach.
+bool isSharedCopy(tree operand) {
+    // A callee works in place on a type that cannot be copied bytewise, and checks its own accesses.
+    if (!AGGREGATE_TYPE_P(TREE_TYPE(operand)) || TREE_ADDRESSABLE(TREE_TYPE(operand))) return false;
+    tree base = get_base_address(operand);
+    if (!base || int_size_in_bytes(TREE_TYPE(operand)) <= 0) return false;
+    if (DECL_P(base)) return !TREE_READONLY(base) && may_be_aliased(base);
+    return TREE_CODE(base) == MEM_REF;
+}
+
+gimple_seq checkOf(tree operand, bool isWrite, gimple *call) {
+    gimple_seq code = nullptr;
+    tree size = size_int(int_size_in_bytes(TREE_TYPE(operand)));
+    Check{isWrite, build_fold_addr_expr(unshare_expr(operand)), size, gimple_location(call)}.emit(&code);
+    return code;
+}
+
+void checkCopies(gimple *call) {
+    if (gimple_call_internal_p(call) || (gimple_call_flags(call) & ECF_RETURNS_TWICE)) return;
+    for (unsigned index = 0; index < gimple_call_num_args(call); index++)
+        if (tree argument = gimple_call_arg(call, index); isSharedCopy(argument))
+            insertBefore(call, checkOf(argument, false, call));
+
+    tree result = gimple_call_lhs(call);
+    if (!result || !isSharedCopy(result)) return;
+    if (!stmt_ends_bb_p(call)) {
+        gimple_stmt_iterator position = gsi_for_stmt(call);
+        gsi_insert_seq_after(&position, checkOf(result, true, call), GSI_SAME_STMT);
+    } else if (edge onward = find_fallthru_edge(gimple_bb(call)->succs)) {
+        gsi_insert_seq_on_edge_immediate(onward, checkOf(result, true, call));
+    }
+}
+
+bool hasLine(gimple *statement) { return LOCATION_LOCUS(gimple_location(statement)) > BUILTINS_LOCATION; }
+
+/// The first statement with a line that uses `value`, directly or through statements without one.
+gimple *firstUser(tree value, int depth) {
+    if (!value || TREE_CODE(value) != SSA_NAME || depth == 0) return nullptr;
+    gimple *first = nullptr;
+    imm_use_iterator uses;
+    use_operand_p use;
+    FOR_EACH_IMM_USE_FAST(use, uses, value) {
+        gimple *user = USE_STMT(use);
+        if (is_gimple_debug(user)) continue;
+        if (is_a<gphi *>(user))
+            user = firstUser(gimple_phi_result(user), depth - 1);
+        else if (!hasLine(user))
+            user = firstUser(gimple_get_lhs(user), depth - 1);
+        if (user && (!first || LOCATION_LOCUS(gimple_location(user)) < LOCATION_LOCUS(gimple_location(first))))
+            first = user;
+    }
+    return first;
+}
+
+/// A load that the optimiser has made up stands for the accesses that now use its value.
+void findLine(gimple *hook) {
+    gimple_stmt_iterator next = gsi_for_stmt(hook);
+    gsi_next_nondebug(&next);
+    if (gsi_end_p(next)) return;
+    if (gimple *user = firstUser(gimple_get_lhs(gsi_stmt(next)), 3)) gimple_set_location(hook, gimple_location(user));
+}
+
+} // namespace
+
+void completeChecks(function *body) {
+    std::vector<gimple *> calls;
+    basic_block block;
+    FOR_EACH_BB_FN(block, body)
+        for (gimple_stmt_iterator at = gsi_start_bb(block); !gsi_end_p(at); gsi_next(&at))
+            if (is_gimple_call(gsi_stmt(at))) calls.push_back(gsi_stmt(at));
+    for (gimple *call : calls) {
+        if (!isHook(call))
+            checkCopies(call);
+        else if (!hasLine(call))
+            findLine(call);
+    }
+}
+
+} // namespace fastracer

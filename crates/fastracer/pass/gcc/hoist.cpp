@@ -1,0 +1,74 @@
+#include "hoist.h"
+
+#include "barriers.h"
+
+namespace fastracer {
+namespace {
+
+bool precedesAllExits(basic_block block, class loop *loop) {
+    for (edge exit : get_loop_exit_edges(loop))
+        if (!dominated_by_p(CDI_DOMINATORS, exit->src, block)) return false;
+    return true;
+}
+
+tree sum(tree first, tree second) { return fold_build2(PLUS_EXPR, sizetype, first, second); }
+tree product(tree first, tree second) { return fold_build2(MULT_EXPR, sizetype, first, second); }
+
+/// The code that makes all the checks of `check` in `loop`, or null.
+gimple_seq sweep(Check check, class loop *loop) {
+    basic_block block = gimple_bb(check.call);
+    affine_iv motion;
+    if (!dominated_by_p(CDI_DOMINATORS, loop->latch, block) || !expr_invariant_in_loop_p(loop, check.size) ||
+        !simple_iv(loop, loop, check.address, &motion, true))
+        return nullptr;
+    bool runsAtLeastOnce = precedesAllExits(block, loop);
+    tree trips = integer_zerop(motion.step) && runsAtLeastOnce ? size_one_node : tripsOf(block, loop);
+    if (!trips || contains_abnormal_ssa_name_p(motion.base) || contains_abnormal_ssa_name_p(motion.step)) return nullptr;
+
+    gimple_seq code = nullptr;
+    check.address = fold_convert(ptr_type_node, motion.base);
+    check.size = fold_convert(sizetype, check.size);
+    tree step = fold_convert(ssizetype, motion.step);
+    bool leavesNoGaps = tree_fits_shwi_p(step) && check.hasFixedSize() &&
+                        absu_hwi(tree_to_shwi(step)) <= tree_to_uhwi(check.size);
+    if (!leavesNoGaps) {
+        check.emitStrided(&code, step, trips);
+        return code;
+    }
+    tree growth = product(size_int(absu_hwi(tree_to_shwi(step))), fold_build2(MINUS_EXPR, sizetype, trips, size_one_node));
+    if (tree_to_shwi(step) < 0)
+        check.address = fold_build_pointer_plus(check.address, fold_build1(NEGATE_EXPR, sizetype, growth));
+    check.size = sum(check.size, growth);
+    if (!runsAtLeastOnce) check.size = product(check.size, fold_build2(MIN_EXPR, sizetype, trips, size_one_node));
+    check.emit(&code);
+    return code;
+}
+
+} // namespace
+
+tree tripsOf(basic_block block, class loop *loop) {
+    edge exit = single_exit(loop);
+    tree repeats = exit ? number_of_latch_executions(loop) : chrec_dont_know;
+    if (chrec_contains_undetermined(repeats) || contains_abnormal_ssa_name_p(repeats) ||
+        TYPE_PRECISION(TREE_TYPE(repeats)) > TYPE_PRECISION(sizetype))
+        return NULL_TREE;
+    return sum(fold_convert(sizetype, repeats), size_int(dominated_by_p(CDI_DOMINATORS, exit->src, block)));
+}
+
+void hoistChecks(function *body) {
+    for (class loop *loop : loops_list(body, LI_FROM_INNERMOST)) {
+        std::vector<basic_block> blocks = blocksOf(loop);
+        if (std::any_of(blocks.begin(), blocks.end(), hasBarrier)) continue;
+        for (basic_block block : blocks) {
+            if (block->loop_father != loop || (block->flags & BB_IRREDUCIBLE_LOOP)) continue;
+            for (const Check &check : checksIn(block)) {
+                if (gimple_seq code = sweep(check, loop)) {
+                    gsi_insert_seq_on_edge_immediate(loop_preheader_edge(loop), code);
+                    check.erase();
+                }
+            }
+        }
+    }
+}
+
+} // namespace fastracer

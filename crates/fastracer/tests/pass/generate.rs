@@ -1,0 +1,190 @@
+//! Random C programs whose races show exactly which bytes each line of a loop touches.
+//!
+//! Each kernel works on data of its own. A parallel probe touches every element of that data, each
+//! on a line of its own, so one byte too many or too few changes the set of racing lines.
+
+use std::fmt::Write;
+
+use proptest::prelude::Rng;
+use proptest::test_runner::{RngAlgorithm, TestRng};
+
+const ELEMENTS: i32 = 40;
+const FIELDS: [&str; 6] = [
+    "bytes[@]",
+    "words[@]",
+    "longs[@]",
+    "points[@].x",
+    "points[@].y",
+    "points[@].z",
+];
+
+const PRELUDE: &str = "#include <pthread.h>
+#include <string.h>
+#define APART __attribute__((noinline))
+struct point { unsigned x, y, z; };
+struct data {
+    unsigned char bytes[40];
+    unsigned words[40];
+    unsigned long longs[40];
+    struct point points[40];
+};
+int keys[8] = {3, 0, 1, 1, 5, 2, 0, 4};
+volatile int zero;
+pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+APART static unsigned twice(const unsigned *word) { return 2 * *word; }
+APART static void enter(void) { pthread_mutex_lock(&lock); }
+";
+
+pub struct Generator {
+    random: TestRng,
+    source: String,
+}
+
+impl Generator {
+    pub fn new(seed: u64) -> Self {
+        let seed = [seed.to_le_bytes(); 4].concat();
+        Self {
+            random: TestRng::from_seed(RngAlgorithm::ChaCha, &seed),
+            source: PRELUDE.to_owned(),
+        }
+    }
+
+    /// Kernels that run on one thread, and race with a probe on another.
+    pub fn probed_loops(mut self, kernels: usize) -> String {
+        self.probes();
+        for kernel in 0..kernels {
+            self.open_kernel(kernel);
+            self.nest(&["i", "j"]);
+            self.line("return sum; }");
+        }
+        self.line(&format!("struct data all[{kernels}];"));
+        self.line("static void *probe_all(void *unused) { pthread_mutex_lock(&lock);");
+        for kernel in 0..kernels {
+            let probe = self.pick(&["look", "poke", "poke"]);
+            self.line(&format!("{probe}(all + {kernel});"));
+        }
+        self.line("pthread_mutex_unlock(&lock); return unused; }");
+        self.line("int main(void) { pthread_t other; pthread_create(&other, 0, probe_all, 0);");
+        self.call_kernels(kernels);
+        self.line("pthread_join(other, 0); }");
+        self.source
+    }
+
+    fn probes(&mut self) {
+        for (name, access) in [("look", "(void)d->@;"), ("poke", "d->@ = 1;")] {
+            self.line(&format!(
+                "APART static void {name}(volatile struct data *d) {{"
+            ));
+            for field in FIELDS {
+                for index in 0..ELEMENTS {
+                    self.line(&access.replace('@', &field.replace('@', &index.to_string())));
+                }
+            }
+            self.line("}");
+        }
+    }
+
+    fn open_kernel(&mut self, kernel: usize) {
+        let restrict = self.pick(&["", "restrict"]);
+        self.line(&format!(
+            "APART unsigned long kernel{kernel}(struct data *{restrict} d, int n, int m) {{"
+        ));
+        self.line("unsigned long sum = 0; int next = 0;");
+    }
+
+    /// `n` is at most 6 and `m` at most 3, which keeps every index within the data.
+    fn call_kernels(&mut self, kernels: usize) {
+        for kernel in 0..kernels {
+            let (n, m) = (
+                self.pick(&[0, 1, 2, 4, 5, 6, 6]),
+                self.pick(&[0, 1, 2, 3, 3]),
+            );
+            self.line(&format!(
+                "zero *= kernel{kernel}(all + {kernel}, zero + {n}, zero + {m});"
+            ));
+        }
+    }
+
+    /// A loop over the first of `counters`, which may hold one over the next.
+    fn nest(&mut self, counters: &[&str]) {
+        let counter = counters[0];
+        let header = self.pick(&[
+            "for (int # = 0; # < N; #++) {",
+            "for (int # = 0; # < N; #++) {",
+            "for (long # = 0; # != N; #++) {",
+            "for (unsigned # = 0; # < (unsigned)N; #++) {",
+            "for (int # = N - 1; # >= 0; #--) {",
+            "for (int # = 0; # < N; # += 2) {",
+            "for (int # = 0; # < N && # < 4; #++) {",
+        ]);
+        let bound = if counter == "i" { "n" } else { "m" };
+        self.line(&header.replace('#', counter).replace('N', bound));
+        for _ in 0..self.pick(&[1, 2, 2, 3, 4]) {
+            if counters.len() > 1 && self.pick(&[true, false, false]) {
+                self.nest(&counters[1..]);
+            } else {
+                self.statement(counter);
+            }
+        }
+        self.line("}");
+    }
+
+    fn statement(&mut self, counter: &str) {
+        let exit = self.pick(&["break;", "continue;", "return sum;"]);
+        let condition = self.pick(&["keys[#] & 1", "keys[#] == 5", "# == m", "m > 1", "# > 2"]);
+        let condition = condition.replace('#', counter);
+        let access = self.access(counter);
+        let lines = match self.pick(&[0, 0, 0, 0, 0, 0, 1, 1, 2, 3, 4]) {
+            0 => access,
+            1 => format!("if ({condition}) {{\n{access}\n}}"),
+            2 => format!("if ({condition}) {exit}"),
+            3 => format!("if ({condition}) {{ enter();\n{access}\npthread_mutex_unlock(&lock); }}"),
+            _ => format!("pthread_mutex_lock(&lock);\n{access}\npthread_mutex_unlock(&lock);"),
+        };
+        self.line(&lines);
+    }
+
+    fn access(&mut self, counter: &str) -> String {
+        let shape = self.pick(&[
+            "sum += d->F;",
+            "sum += d->F;",
+            "d->F = sum;",
+            "d->F = sum;",
+            "d->F += 3;",
+            "sum += d->points[@].x + d->points[@].y + d->points[@].z;",
+            "sum += d->points[@].z + d->points[@].x;",
+            "sum += d->words[@ + 1] + d->words[@];",
+            "d->points[@] = (struct point){sum, 1, 2};",
+            "memset(d->bytes + @, 1, 3);",
+            "sum += twice(d->words + @);",
+            "d->longs[next] = sum; next += next < 30;",
+        ]);
+        let mut index = self
+            .pick(&[
+                "i",
+                "i",
+                "6 - i",
+                "2 * i",
+                "20 - 3 * i",
+                "m * i",
+                "4 * i",
+                "m",
+                "0",
+                "keys[i]",
+            ])
+            .to_owned();
+        if counter == "j" {
+            index += self.pick(&["", " + j", " + j", " + 3 - j", " + 2 * j", " + n * j"]);
+        }
+        let index = format!("({index} + {})", self.pick(&[0, 1, 2, 3]));
+        shape.replace('F', self.pick(&FIELDS)).replace('@', &index)
+    }
+
+    fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
+        choices[self.random.next_u32() as usize % choices.len()]
+    }
+
+    fn line(&mut self, text: &str) {
+        writeln!(self.source, "{text}").unwrap();
+    }
+}

@@ -1,0 +1,65 @@
+//! The instrumentation pass finds what the stock hooks find, at the same lines.
+
+mod generate;
+#[path = "../support/mod.rs"]
+mod support;
+
+use std::collections::BTreeSet;
+use std::ops::Range;
+
+use generate::Generator;
+use support::{Project, RACE_STATUS, Toolchain, racing_lines};
+
+const KERNELS: usize = 40;
+
+/// `PASS_SEEDS=100..200` tries others.
+fn seeds() -> Range<u64> {
+    let seeds = std::env::var("PASS_SEEDS").unwrap_or("0..3".into());
+    let (first, end) = seeds.split_once("..").expect("PASS_SEEDS is FIRST..END");
+    first.parse().unwrap()..end.parse().unwrap()
+}
+
+fn races(project: &Project, pass: &str, flags: &str) -> BTreeSet<[u32; 2]> {
+    let build = format!("FASTRACER_PASS={pass} fastracer cc -w {flags} loops.c -pthread");
+    project.shell(&build).succeeds();
+    let run = project.shell("FASTRACER_OPTIONS=json=races.json ./a.out 2>/dev/null");
+    run.exits(RACE_STATUS);
+    BTreeSet::from_iter(racing_lines(&project.report("races.json"), "loops.c"))
+}
+
+/// The optimiser drops and moves accesses before any instrumentation sees them. So the races of the
+/// unoptimised program bound what may be found, and those that the stock hooks keep must be.
+fn compare(toolchain: Toolchain, seed: u64, source: &str, flags: &str) {
+    let project = Project::new(toolchain);
+    project.write("loops.c", source);
+    let level = ["-O2", "-O3", "-O1"][seed as usize % 3];
+    let verify = match toolchain {
+        Toolchain::Gcc => "-fchecking",
+        Toolchain::Clang => "-fverify-intermediate-code",
+    };
+    let truth = races(&project, "off", &format!("-O0 {flags}"));
+    let stock = races(&project, "off", &format!("{level} {flags}"));
+    let ours = races(&project, "on", &format!("{level} {flags} {verify}"));
+
+    let lost: Vec<_> = (&(&stock & &truth) - &ours).into_iter().collect();
+    let invented: Vec<_> = (&(&ours - &truth) - &stock).into_iter().collect();
+    let numbered = source
+        .lines()
+        .zip(1..)
+        .map(|(line, at)| format!("{at} {line}\n"));
+    assert!(
+        lost.is_empty() && invented.is_empty(),
+        "{}{toolchain:?} {level}, seed {seed}: lost {lost:?}, invented {invented:?}",
+        numbered.collect::<String>()
+    );
+}
+
+#[test]
+fn generated_loops_race_at_the_same_lines() {
+    for seed in seeds() {
+        let source = Generator::new(seed).probed_loops(KERNELS);
+        for toolchain in Toolchain::ALL {
+            compare(toolchain, seed, &source, "");
+        }
+    }
+}
