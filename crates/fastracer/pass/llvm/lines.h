@@ -3,32 +3,13 @@
 #pragma once
 
 #include <llvm/IR/Instructions.h>
-#include <llvm/IR/ValueHandle.h>
-
-#include <vector>
+#include <llvm/IR/PassInstrumentation.h>
 
 namespace fastracer {
 using namespace llvm;
 
-/// Remembers the lines of one function's accesses while it is being simplified.
-class LineKeeper {
-public:
-    /// Gives back the lines that were lost since the last call, and notes the present ones.
-    void refresh(Function &function);
-
-private:
-    struct Note {
-        WeakVH access;
-        WeakTrackingVH address;
-        unsigned opcode;
-        DebugLoc location;
-    };
-
-    void restore(Function &function) const;
-
-    WeakVH noted;
-    std::vector<Note> notes;
-};
+/// Has the lines given back after each pass that is known to erase them.
+void keepLines(PassInstrumentationCallbacks &callbacks);
 
 /// The line of `access`, or failing that the line of the closest related instruction.
 DebugLoc lineOf(const Instruction &access);

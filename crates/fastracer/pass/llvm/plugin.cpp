@@ -77,19 +77,8 @@ struct Instrument : PassInfoMixin<Instrument> {
     }
 };
 
-struct KeepLines : PassInfoMixin<KeepLines> {
-    std::shared_ptr<LineKeeper> keeper;
-
-    PreservedAnalyses run(Function &function, FunctionAnalysisManager &) {
-        if (wantsChecks(function)) keeper->refresh(function);
-        return PreservedAnalyses::all();
-    }
-};
-
 void registerPasses(PassBuilder &builder) {
-    builder.registerPeepholeEPCallback([keeper = std::make_shared<LineKeeper>()](FunctionPassManager &passes, auto) {
-        passes.addPass(KeepLines{{}, keeper});
-    });
+    if (auto *callbacks = builder.getPassInstrumentationCallbacks()) keepLines(*callbacks);
     auto instrument = [](ModulePassManager &passes, auto...) { passes.addPass(Instrument()); };
     builder.registerOptimizerEarlyEPCallback(instrument);
     // For the pipelines that lack the earlier point. Elsewhere it finds nothing left to do.

@@ -7,8 +7,8 @@ mod gcc;
 mod llvm;
 mod plugin;
 
-use std::env;
 use std::ffi::OsString;
+use std::{env, iter};
 
 use anyhow::{Result, ensure};
 
@@ -17,17 +17,29 @@ use crate::process::joined;
 
 const SWITCH: &str = "FASTRACER_PASS";
 
+const GCC: &[&str] = &[
+    // A loop whose checks are hoisted would become a `memcpy`, and be checked again.
+    "-fno-tree-loop-distribute-patterns",
+    // These make accesses that have no source line. The pass saves the same checks without them.
+    "-fno-code-hoisting",
+    "-fno-ipa-sra",
+    "-fno-move-loop-stores",
+    "-fno-tree-pre",
+];
+
+/// A loop that has become a `memcpy` has lost the line of its read, and cannot be batched.
+const CLANG: &[&str] = &["-mllvm", "-disable-loop-idiom-all"];
+
 /// The options that load the pass into `compiler`, or why the pass is not in use.
 pub fn options(compiler: &Compiler) -> Result<Vec<OsString>> {
     ensure!(is_wanted(), "{SWITCH} turns it off");
-    Ok(match compiler.family {
-        Family::Clang => vec![joined("-fpass-plugin=", llvm::for_clang(compiler)?)],
-        Family::Gcc => vec![
-            joined("-fplugin=", gcc::for_gcc(compiler)?),
-            // A loop whose checks are hoisted would become a `memcpy`, and be checked again.
-            "-fno-tree-loop-distribute-patterns".into(),
-        ],
-    })
+    let (load, others) = match compiler.family {
+        Family::Clang => (joined("-fpass-plugin=", llvm::for_clang(compiler)?), CLANG),
+        Family::Gcc => (joined("-fplugin=", gcc::for_gcc(compiler)?), GCC),
+    };
+    Ok(iter::once(load)
+        .chain(others.iter().map(Into::into))
+        .collect())
 }
 
 fn is_wanted() -> bool {

@@ -31,7 +31,7 @@ struct data {
 int keys[8] = {3, 0, 1, 1, 5, 2, 0, 4};
 volatile int zero;
 pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
-APART static unsigned twice(const unsigned *word) { return 2 * *word; }
+APART unsigned twice(const unsigned *word) { return 2 * *word; }
 APART static void enter(void) { pthread_mutex_lock(&lock); }
 ";
 

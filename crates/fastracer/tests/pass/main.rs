@@ -6,6 +6,7 @@ mod support;
 
 use std::collections::BTreeSet;
 use std::ops::Range;
+use std::path::Path;
 
 use generate::Generator;
 use support::{Project, RACE_STATUS, Toolchain, racing_lines};
@@ -29,9 +30,11 @@ fn races(project: &Project, pass: &str, flags: &str) -> BTreeSet<[u32; 2]> {
 
 /// The optimiser drops and moves accesses before any instrumentation sees them. So the races of the
 /// unoptimised program bound what may be found, and those that the stock hooks keep must be.
-fn compare(toolchain: Toolchain, seed: u64, source: &str, flags: &str) {
+fn compare(toolchain: Toolchain, name: &str, seed: u64, source: &str, flags: &str) {
     let project = Project::new(toolchain);
     project.write("loops.c", source);
+    let kept = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("{name}-{seed}.c"));
+    std::fs::write(&kept, source).unwrap();
     let level = ["-O2", "-O3", "-O1"][seed as usize % 3];
     let verify = match toolchain {
         Toolchain::Gcc => "-fchecking",
@@ -43,14 +46,10 @@ fn compare(toolchain: Toolchain, seed: u64, source: &str, flags: &str) {
 
     let lost: Vec<_> = (&(&stock & &truth) - &ours).into_iter().collect();
     let invented: Vec<_> = (&(&ours - &truth) - &stock).into_iter().collect();
-    let numbered = source
-        .lines()
-        .zip(1..)
-        .map(|(line, at)| format!("{at} {line}\n"));
     assert!(
         lost.is_empty() && invented.is_empty(),
-        "{}{toolchain:?} {level}, seed {seed}: lost {lost:?}, invented {invented:?}",
-        numbered.collect::<String>()
+        "{toolchain:?} {level} {}: lost {lost:?}, invented {invented:?}",
+        kept.display()
     );
 }
 
@@ -59,7 +58,7 @@ fn generated_loops_race_at_the_same_lines() {
     for seed in seeds() {
         let source = Generator::new(seed).probed_loops(KERNELS);
         for toolchain in Toolchain::ALL {
-            compare(toolchain, seed, &source, "");
+            compare(toolchain, "probed", seed, &source, "");
         }
     }
 }
