@@ -43,7 +43,7 @@ pub fn run() -> Result<ExitCode> {
             if language == Language::C {
                 let advice =
                     |why| Verdict::Missing(format!("{why:#}; its stock hooks serve instead"));
-                match pass::option(&compiler) {
+                match pass::options(&compiler) {
                     Ok(_) => println!("  note     {name} uses our instrumentation pass"),
                     Err(why) => tell(&format!("{name}, our instrumentation pass"), advice(why)),
                 }
