@@ -79,7 +79,7 @@ pub fn add_headers(line: &mut CommandLine) -> Result<()> {
 
 pub fn add_flags(compiler: &Compiler, line: &mut CommandLine) {
     // These go first, so that the user's `-g0` or `-fno-sanitize=thread` overrides them.
-    let mut defaults = vec!["-g".to_owned(), "-fsanitize=thread".to_owned()];
+    let mut defaults = Vec::from(["-g", "-fsanitize=thread", "-D__FASTRACER__"].map(str::to_owned));
     let mut overrides = match compiler.family {
         Family::Gcc => gcc_flags(compiler, line),
         Family::Clang => clang_flags(line),
