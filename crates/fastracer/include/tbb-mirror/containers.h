@@ -1,0 +1,79 @@
+// Concurrent containers. Their operations run in library mode, but for the code of the elements.
+#ifndef FASTRACER_TBB_CONTAINERS_H
+#define FASTRACER_TBB_CONTAINERS_H
+
+#include "mutex.h"
+
+#include <memory>
+
+namespace fastracer {
+namespace onetbb {
+
+// Lives while a container constructs an object. If that is an `Element` and not one of its own
+// nodes, the constructor is checked, and with `Publishes` its end is released on its address.
+template <class Element, bool Publishes> class Constructing : Library {
+public:
+  template <class Other> explicit Constructing(Other*) : element_(nullptr) {}
+  FASTRACER_UNCHECKED explicit Constructing(Element* element) : element_(element) {
+    __fastracer_set_mode(FASTRACER_USER);
+  }
+  FASTRACER_UNCHECKED ~Constructing() {
+    if (Publishes && element_) __fastracer_release(element_);
+  }
+
+private:
+  const void* element_;
+};
+
+// Lives while a concurrent_hash_map destroys an object. It has waited for an element's accessors,
+// so the destructor counts as one more.
+template <class Element> class Erasing : Library {
+public:
+  template <class Other> explicit Erasing(Other*) : element_(nullptr) {}
+  explicit Erasing(Element* element) : element_(element) {
+    __fastracer_acquire(element);
+    __fastracer_lock(element, FASTRACER_EXCLUSIVE);
+    __fastracer_set_mode(FASTRACER_USER);
+  }
+  FASTRACER_UNCHECKED ~Erasing() {
+    if (element_) __fastracer_unlock(element_);
+  }
+
+private:
+  const void* element_;
+};
+
+// An operation that reads or writes a value of the caller's in library mode.
+struct Operation : Library {
+  Operation() {}
+  template <class T> explicit Operation(const T& read) {
+    if (called_by_user() && !std::is_empty<T>::value) __fastracer_read(std::addressof(read), sizeof read);
+  }
+
+  template <class T> bool wrote_if(bool has_written, T& result) const {
+    if (has_written && called_by_user() && !std::is_empty<T>::value)
+      __fastracer_write(std::addressof(result), sizeof result);
+    return has_written;
+  }
+
+  // Whoever finds an element follows its construction.
+  template <class Node> Node* found(Node* node) const {
+    if (node && called_by_user()) __fastracer_acquire(node->storage());
+    return node;
+  }
+};
+
+// A priority queue moves its elements about, so their edges are named by value, among the addresses
+// of the queue's own bytes. Values that their bytes do not identify share one edge.
+template <class Queue, class T> const void* edge_of_value(const Queue& queue, const T& value) {
+  std::uint64_t hash = 0;
+  const unsigned char* bytes = reinterpret_cast<const unsigned char*>(std::addressof(value));
+  if (__has_unique_object_representations(T))
+    for (std::size_t index = 0; index < sizeof value; ++index) hash = hash * 131 + bytes[index];
+  return reinterpret_cast<const char*>(&queue) + hash % (sizeof queue - 1);
+}
+
+} // namespace onetbb
+} // namespace fastracer
+
+#endif

@@ -1,0 +1,116 @@
+// Real parallelism for the algorithms whose shape we choose, and the bodies that they make.
+#ifndef FASTRACER_TBB_FORK_JOIN_H
+#define FASTRACER_TBB_FORK_JOIN_H
+
+#include "memory.h"
+
+#include <new>
+#include <oneapi/tbb/cache_aligned_allocator.h>
+#include <oneapi/tbb/partitioner.h>
+#include <oneapi/tbb/task_arena.h>
+#include <oneapi/tbb/task_group.h>
+
+namespace fastracer {
+namespace onetbb {
+
+namespace d1 = ::tbb::detail::d1;
+
+// A function that runs as a new task of a scope.
+class Branch {
+public:
+  template <class Function>
+  Branch(const Function& function)
+      : function_(&function), call_([](const void* it) { (*static_cast<const Function*>(it))(); }) {}
+
+  __attribute__((noinline)) void run(fastracer_scope* scope) const {
+    void (*call)(const void*) = call_;
+    const void* function = function_;
+    Forked task(scope, FASTRACER_FRAME);
+    call(function);
+  }
+
+private:
+  const void* function_;
+  void (*call_)(const void*);
+};
+
+class BranchTask final : public d1::task {
+public:
+  BranchTask(Branch branch, const Region& region, d1::wait_context& done)
+      : branch_(branch), scope_(region.scope()), done_(done) {}
+
+private:
+  task* execute(d1::execution_data& data) override {
+    branch_.run(scope_);
+    return cancel(data);
+  }
+  task* cancel(d1::execution_data&) override {
+    done_.release();
+    return nullptr;
+  }
+
+  Branch branch_;
+  fastracer_scope* scope_;
+  d1::wait_context& done_;
+};
+
+inline void run(const Region& region, d1::task_group_context& context, Branch only) {
+  d1::wait_context done(1);
+  BranchTask task(only, region, done);
+  d1::execute_and_wait(task, context, done, context);
+}
+
+inline void run(const Region& region, d1::task_group_context& context, Branch left, Branch right) {
+  d1::wait_context done(2);
+  BranchTask left_task(left, region, done), right_task(right, region, done);
+  d1::spawn(right_task, context);
+  d1::execute_and_wait(left_task, context, done, context);
+}
+
+// How often to halve a range for the threads: at least four chunks for each, and the same eight on
+// one thread as on two.
+inline int real_depth() {
+  int depth = 3;
+  while (1 << depth < 4 * d1::max_concurrency()) ++depth;
+  return depth;
+}
+
+// An affinity_partitioner records where the chunks ran, so two loops cannot share one at once.
+template <class Partitioner> void use(const Partitioner&) {}
+inline void use(::tbb::affinity_partitioner& partitioner) { __fastracer_write(&partitioner, 1); }
+
+// An object on the heap, where oneTBB keeps bodies too: they can be large and over-aligned.
+template <class T> class Boxed : Pinned {
+public:
+  Boxed() {}
+  ~Boxed() {
+    if (object_) object_->~T();
+    if (block_) ::tbb::cache_aligned_allocator<char>().deallocate(block_, sizeof(T));
+  }
+
+  template <class... Arguments> T& make(Arguments&&... arguments) {
+    block_ = ::tbb::cache_aligned_allocator<char>().allocate(sizeof(T));
+    object_ = ::new (static_cast<void*>(block_)) T(std::forward<Arguments>(arguments)...);
+    return *object_;
+  }
+
+  explicit operator bool() const { return object_; }
+  T& operator*() const { return *object_; }
+
+private:
+  char* block_ = nullptr;
+  T* object_ = nullptr;
+};
+
+// One body serves many pieces in turn, so they may share it and the heap blocks behind it. Make the
+// body after this call.
+inline std::uint64_t act_for_new_body() {
+  const std::uint64_t owner = __fastracer_owner_new();
+  __fastracer_act_for(owner);
+  return owner;
+}
+
+} // namespace onetbb
+} // namespace fastracer
+
+#endif

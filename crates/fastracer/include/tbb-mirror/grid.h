@@ -1,0 +1,188 @@
+// Blocked ranges of one to three dimensions, whose pieces plain arithmetic can list. Each piece
+// becomes an iteration. This is the hot path: only the user's body is checked.
+#ifndef FASTRACER_TBB_GRID_H
+#define FASTRACER_TBB_GRID_H
+
+#include "pace.h"
+
+#include <iterator>
+#include <oneapi/tbb/blocked_range2d.h>
+#include <oneapi/tbb/blocked_range3d.h>
+
+namespace fastracer {
+namespace onetbb {
+
+// How to step through values of a type, if we can.
+template <class Value, class = void> struct Steps : std::false_type {};
+
+template <class Value>
+struct Steps<Value, typename std::enable_if<std::is_integral<Value>::value>::type> : std::true_type {
+  static Value at(Value origin, std::size_t offset) { return Value(std::size_t(origin) + offset); }
+  static std::int64_t label(Value origin) { return std::int64_t(origin); }
+};
+
+template <class Value>
+struct Steps<Value, typename std::enable_if<
+                        std::is_base_of<std::random_access_iterator_tag,
+                                        typename std::iterator_traits<Value>::iterator_category>::value &&
+                        std::is_trivially_copyable<Value>::value>::type> : std::true_type {
+  static Value at(Value origin, std::size_t offset) {
+    return origin + typename std::iterator_traits<Value>::difference_type(offset);
+  }
+  static std::int64_t label(Value) { return 0; }
+};
+
+// One dimension of a chunk, as offsets from the start of the whole range. It is cut in halves, as
+// oneTBB would cut it.
+class Axis {
+public:
+  template <class Value>
+  void span(const ::tbb::blocked_range<Value>& whole, const ::tbb::blocked_range<Value>& chunk) {
+    first_ = std::size_t(chunk.begin() - whole.begin());
+    last_ = first_ + chunk.size();
+    size = whole.size();
+    grain = chunk.grainsize();
+  }
+
+  FASTRACER_UNCHECKED_INLINE double pieces() const { return double((size - 1) / grain + 1); }
+
+  // Returns the part of the factor that this dimension is too short for.
+  FASTRACER_UNCHECKED std::size_t coarsen(std::size_t factor) {
+    const std::size_t most = (last_ - first_ - 1) / grain + 1;
+    limit_ = grain * (factor < most ? factor : most);
+    return factor <= most ? 1 : factor / most;
+  }
+
+  FASTRACER_UNCHECKED_INLINE void rewind() {
+    end = first_;
+    depth_ = 0;
+  }
+
+  FASTRACER_UNCHECKED_INLINE bool next() {
+    if (end == last_) return false;
+    begin = end;
+    if (grain == 1) {
+      end = last_ - begin > limit_ ? begin + limit_ : last_;
+      return true;
+    }
+    for (end = depth_ ? ends_[--depth_] : last_; end - begin > limit_; end = begin + (end - begin) / 2)
+      ends_[depth_++] = end;
+    return true;
+  }
+
+  std::size_t begin = 0, end = 0, grain = 1, size = 1;
+
+private:
+  std::size_t first_ = 0, last_ = 1, limit_ = 1, depth_ = 0;
+  std::size_t ends_[64];
+};
+
+// `visit` hands the bounds of a piece over by value, and `make` turns them into a range in the
+// iteration's own frame. `axes[0]` is the innermost dimension.
+template <class Range> struct Grid : std::false_type {};
+
+template <class X> struct Grid<::tbb::blocked_range<X>> : Steps<X> {
+  using Range = ::tbb::blocked_range<X>;
+
+  Grid(const Range& whole, const Range& chunk, Axis* axes) : x(whole.begin()) {
+    axes[0].span(whole, chunk);
+  }
+  std::int64_t first_label() const { return Steps<X>::label(x); }
+
+  template <class Visitor> FASTRACER_UNCHECKED_INLINE void visit(Visitor& visitor, const Axis* a) const {
+    visitor.template piece<Grid>(x, a[0].begin, a[0].end, a[0].grain);
+  }
+  static Range make(X x, std::size_t begin, std::size_t end, std::size_t grain) {
+    return Range(Steps<X>::at(x, begin), Steps<X>::at(x, end), grain);
+  }
+
+  X x;
+};
+
+template <class Y, class X>
+struct Grid<::tbb::blocked_range2d<Y, X>> : std::integral_constant<bool, Steps<Y>::value && Steps<X>::value> {
+  using Range = ::tbb::blocked_range2d<Y, X>;
+  using N = std::size_t;
+
+  Grid(const Range& whole, const Range& chunk, Axis* axes) : y(whole.rows().begin()), x(whole.cols().begin()) {
+    axes[1].span(whole.rows(), chunk.rows());
+    axes[0].span(whole.cols(), chunk.cols());
+  }
+  std::int64_t first_label() const { return 0; }
+
+  template <class Visitor> FASTRACER_UNCHECKED_INLINE void visit(Visitor& visitor, const Axis* a) const {
+    visitor.template piece<Grid>(y, a[1].begin, a[1].end, a[1].grain, x, a[0].begin, a[0].end, a[0].grain);
+  }
+  static Range make(Y y, N top, N bottom, N y_grain, X x, N left, N right, N x_grain) {
+    return Range(Steps<Y>::at(y, top), Steps<Y>::at(y, bottom), y_grain,
+                 Steps<X>::at(x, left), Steps<X>::at(x, right), x_grain);
+  }
+
+  Y y;
+  X x;
+};
+
+template <class Z, class Y, class X>
+struct Grid<::tbb::blocked_range3d<Z, Y, X>>
+    : std::integral_constant<bool, Steps<Z>::value && Steps<Y>::value && Steps<X>::value> {
+  using Range = ::tbb::blocked_range3d<Z, Y, X>;
+  using N = std::size_t;
+
+  Grid(const Range& whole, const Range& chunk, Axis* axes)
+      : z(whole.pages().begin()), y(whole.rows().begin()), x(whole.cols().begin()) {
+    axes[2].span(whole.pages(), chunk.pages());
+    axes[1].span(whole.rows(), chunk.rows());
+    axes[0].span(whole.cols(), chunk.cols());
+  }
+  std::int64_t first_label() const { return 0; }
+
+  template <class Visitor> FASTRACER_UNCHECKED_INLINE void visit(Visitor& visitor, const Axis* a) const {
+    visitor.template piece<Grid>(z, a[2].begin, a[2].end, a[2].grain, y, a[1].begin, a[1].end, a[1].grain,
+                                 x, a[0].begin, a[0].end, a[0].grain);
+  }
+  static Range make(Z z, N front, N back, N z_grain, Y y, N top, N bottom, N y_grain,
+                    X x, N left, N right, N x_grain) {
+    return Range(Steps<Z>::at(z, front), Steps<Z>::at(z, back), z_grain,
+                 Steps<Y>::at(y, top), Steps<Y>::at(y, bottom), y_grain,
+                 Steps<X>::at(x, left), Steps<X>::at(x, right), x_grain);
+  }
+
+  Z z;
+  Y y;
+  X x;
+};
+
+template <class Range> using IsGrid = std::integral_constant<bool, Grid<Range>::value>;
+
+FASTRACER_UNCHECKED inline void coarsen(Axis* axes, std::size_t factor) {
+  axes[2].coarsen(axes[1].coarsen(axes[0].coarsen(factor)));
+}
+
+// Runs the pieces of `chunk` as the iterations of a new task. Call it in library mode.
+template <class Range, class Visitor>
+FASTRACER_UNCHECKED void iterate(const Range& whole, const Range& chunk, Visitor& visitor,
+                                 fastracer_scope* scope, std::uint64_t owner, Pace& pace) {
+  Axis axes[3];
+  Axis &x = axes[0], &y = axes[1], &z = axes[2];
+  const Grid<Range> grid(whole, chunk, axes);
+  const std::int64_t first_label = grid.first_label();
+  Pace::Meter meter(pace, x.pieces() * y.pieces() * z.pieces());
+  coarsen(axes, meter.factor());
+
+  Forked task(scope, FASTRACER_FRAME);
+  if (owner) __fastracer_act_for(owner);
+  for (z.rewind(); z.next();)
+    for (y.rewind(); y.next();) {
+      const std::size_t row = std::size_t(first_label) + (z.begin * y.size + y.begin) * x.size;
+      for (x.rewind(); x.next();) {
+        __fastracer_iteration(std::int64_t(visitor.label(row + x.begin)));
+        if (meter.tick()) coarsen(axes, meter.factor());
+        grid.visit(visitor, axes);
+      }
+    }
+}
+
+} // namespace onetbb
+} // namespace fastracer
+
+#endif

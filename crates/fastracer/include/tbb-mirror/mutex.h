@@ -1,0 +1,27 @@
+// oneTBB's mutexes are locks, never edges: the atomics behind them run in library mode.
+#ifndef FASTRACER_TBB_MUTEX_H
+#define FASTRACER_TBB_MUTEX_H
+
+#include "guards.h"
+
+namespace fastracer {
+namespace onetbb {
+
+// Lives as long as one operation on a mutex. oneTBB's own locking says nothing.
+class LockOperation : Library {
+public:
+  bool lock_if(bool is_taken, const void* mutex, bool is_exclusive) const {
+    if (is_taken && called_by_user())
+      __fastracer_lock(mutex, is_exclusive ? FASTRACER_EXCLUSIVE : FASTRACER_SHARED);
+    return is_taken;
+  }
+
+  void unlock(const void* mutex) const {
+    if (called_by_user()) __fastracer_unlock(mutex);
+  }
+};
+
+} // namespace onetbb
+} // namespace fastracer
+
+#endif

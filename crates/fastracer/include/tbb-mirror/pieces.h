@@ -1,0 +1,104 @@
+// Runs a body on each of the smallest pieces of a chunk, as logically parallel tasks on one thread.
+#ifndef FASTRACER_TBB_PIECES_H
+#define FASTRACER_TBB_PIECES_H
+
+#include "grid.h"
+
+#include <functional>
+
+namespace fastracer {
+namespace onetbb {
+
+// Newer versions of oneTBB accept pointers to members as bodies.
+template <class Function> Function& callable(Function& function) { return function; }
+template <class Member, class Class> auto callable(Member Class::*const& member) -> decltype(std::mem_fn(member)) {
+  return std::mem_fn(member);
+}
+
+// Calls `body(range, Tags()...)`.
+template <class Body, class... Tags> struct Calls {
+  Body* body;
+
+  FASTRACER_UNCHECKED_INLINE std::size_t label(std::size_t position) const { return position; }
+
+  template <class Grid, class... Bounds> FASTRACER_UNCHECKED_INLINE void piece(Bounds... bounds) {
+    make_and_call<Grid>(*body, bounds...);
+  }
+
+  template <class Grid, class... Bounds>
+  __attribute__((noinline)) static void make_and_call(Body& body, Bounds... bounds) {
+    typename Grid::Range range = Grid::make(bounds...);
+    callable(body)(range, Tags()...);
+  }
+
+  template <class Range> void operator()(Range& range) const { callable(*body)(range, Tags()...); }
+};
+
+// Any other range is split by its own constructor, which is user code and so is checked.
+template <class Range, class Visitor> class Halves {
+public:
+  Halves(Visitor& visitor, std::uint64_t owner, Pace& pace) : visitor_(visitor), owner_(owner), pace_(pace) {}
+
+  void visit(Range& range, int depth) {
+    if (!is_finest(depth) && range.is_divisible()) {
+      Range right(range, ::tbb::split());
+      Region region(pace_.construct());
+      visit_in_task(region, range, depth + 1);
+      visit_in_task(region, right, depth + 1);
+    } else {
+      if (owner_) __fastracer_act_for(owner_);
+      count(depth);
+      visitor_(range);
+    }
+  }
+
+  __attribute__((noinline)) void visit_in_task(const Region& region, Range& range, int depth) {
+    Forked task(region.scope(), FASTRACER_FRAME);
+    visit(range, depth);
+  }
+
+private:
+  FASTRACER_UNCHECKED bool is_finest(int depth) const {
+    if (meter_.factor() == 1) return false;
+    const int levels = full_depth_ - depth;
+    return levels < 63 && (levels <= 0 || std::size_t(1) << levels <= meter_.factor());
+  }
+
+  // The depth of the first piece tells roughly how many there are.
+  FASTRACER_UNCHECKED void count(int depth) {
+    if (!full_depth_) {
+      full_depth_ = depth;
+      meter_.expect(__builtin_ldexp(8, depth));
+    }
+    meter_.tick();
+  }
+
+  Visitor& visitor_;
+  std::uint64_t owner_;
+  Pace& pace_;
+  Pace::Meter meter_{pace_, 1};
+  int full_depth_ = 0;
+};
+
+template <class Range, class Visitor>
+void run_pieces(const Range& whole, Range& chunk, Visitor& visitor, std::uint64_t owner, Pace& pace, std::true_type) {
+  Region region(pace.construct());
+  iterate(whole, chunk, visitor, region.scope(), owner, pace);
+}
+
+template <class Range, class Visitor>
+void run_pieces(const Range&, Range& chunk, Visitor& visitor, std::uint64_t owner, Pace& pace, std::false_type) {
+  Region region(pace.construct());
+  Halves<Range, Visitor>(visitor, owner, pace).visit_in_task(region, chunk, 0);
+}
+
+// The pieces share what `owner` owns, unless it is 0. They are joined on return.
+template <class Range, class Visitor>
+void run_pieces(const Range& whole, Range& chunk, Visitor visitor, std::uint64_t owner, Pace& pace) {
+  run_pieces(whole, chunk, visitor, owner, pace, IsGrid<Range>());
+}
+
+} // namespace onetbb
+} // namespace fastracer
+
+#endif

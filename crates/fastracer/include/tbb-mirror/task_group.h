@@ -1,0 +1,69 @@
+// task_group.
+#ifndef FASTRACER_TBB_TASK_GROUP_H
+#define FASTRACER_TBB_TASK_GROUP_H
+
+#include "job.h"
+
+#include <cstdlib>
+#include <oneapi/tbb/global_control.h>
+
+namespace fastracer {
+namespace onetbb {
+
+inline const ::tbb::global_control* thread_limit(const char* setting) {
+  const long threads = setting ? std::atol(setting) : 0;
+  if (threads < 1) return nullptr;
+  return new ::tbb::global_control(::tbb::global_control::max_allowed_parallelism, std::size_t(threads));
+}
+
+// oneTBB has no environment variable of its own for `fastracer run --threads` to set.
+inline void limit_threads() {
+  Library library;
+  static const ::tbb::global_control* const limit = thread_limit(std::getenv("FASTRACER_THREADS"));
+  (void)limit;
+}
+
+// The logical group of a task_group. It lives in the padding of the group's context, so that the
+// class keeps the layout that prebuilt libraries know.
+struct __attribute__((packed, may_alias)) GroupSlot {
+  fastracer_group* group;
+
+  template <std::size_t Size> FASTRACER_UNCHECKED static GroupSlot& in(char (&padding)[Size]) {
+    static_assert(Size >= sizeof(GroupSlot), "fastracer cannot follow this task_group_context");
+    return *reinterpret_cast<GroupSlot*>(padding + Size - sizeof(GroupSlot));
+  }
+
+  FASTRACER_UNCHECKED void open() { group = __fastracer_group_new(); }
+  FASTRACER_UNCHECKED fastracer_group* get() const { return group; }
+};
+
+// The destructor of a task_group waits too.
+class Closing : Library {
+public:
+  FASTRACER_UNCHECKED explicit Closing(fastracer_group* group) : group_(group) {}
+  FASTRACER_UNCHECKED ~Closing() {
+    __fastracer_group_wait(group_);
+    __fastracer_group_free(group_);
+  }
+
+private:
+  fastracer_group* group_;
+};
+
+// Copies the user's function in user mode, and tells the new task its group.
+class Preparing : User {
+public:
+  FASTRACER_UNCHECKED explicit Preparing(fastracer_group* group)
+      : outer_(Passed<fastracer_group*>::replace(group)) {}
+  FASTRACER_UNCHECKED ~Preparing() { Passed<fastracer_group*>::replace(outer_); }
+
+  static void spawn(Job& job) { job.spawn(Passed<fastracer_group*>::get(), "tbb::task_group"); }
+
+private:
+  fastracer_group* outer_;
+};
+
+} // namespace onetbb
+} // namespace fastracer
+
+#endif

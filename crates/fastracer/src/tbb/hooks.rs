@@ -1,0 +1,98 @@
+//! Reads the `.hooks` files, which say what to add to which of oneTBB's headers.
+//!
+//! `include/tbb-mirror/README.md` describes their format.
+
+/// What `@` stands for.
+const NAMESPACE: &str = "::fastracer::onetbb::";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Action<'a> {
+    Include,
+    Append,
+    Member,
+    Tag,
+    Enter,
+    Around,
+    Rename,
+    Call { callees: &'a str },
+}
+
+#[derive(Debug)]
+pub struct Hook<'a> {
+    /// Names of headers, with spaces between them.
+    files: &'a str,
+    pub action: Action<'a>,
+    pub is_optional: bool,
+    pub classes: &'a str,
+    pub functions: &'a str,
+    pub text: String,
+}
+
+impl Hook<'_> {
+    pub fn applies_to(&self, file: &str) -> bool {
+        self.files().any(|name| name == file || name == "*")
+    }
+
+    pub fn files(&self) -> impl Iterator<Item = &str> {
+        self.files.split_whitespace()
+    }
+}
+
+/// The error is the line that makes no sense.
+pub fn parse(text: &str) -> Result<Vec<Hook<'_>>, &str> {
+    let mut hooks: Vec<Hook> = Vec::new();
+    let mut files = "";
+    for line in text.lines() {
+        if line.is_empty() || line.starts_with('#') {
+        } else if let Some(names) = line.strip_prefix("file ") {
+            files = names;
+        } else if line.starts_with(' ') {
+            let text = &mut hooks.last_mut().ok_or(line)?.text;
+            text.push_str(if text.is_empty() { "" } else { " " });
+            text.push_str(&expand(line));
+        } else {
+            hooks.push(parse_hook(files, line).ok_or(line)?);
+        }
+    }
+    Ok(hooks)
+}
+
+fn parse_hook<'a>(files: &'a str, mut line: &'a str) -> Option<Hook<'a>> {
+    let mut next_word = || {
+        let word;
+        (word, line) = line.split_once(' ').unwrap_or((line, ""));
+        word
+    };
+    let verb = next_word();
+    let target = next_word();
+    let action = match verb.trim_end_matches('?') {
+        "include" => Action::Include,
+        "append" => Action::Append,
+        "member" => Action::Member,
+        "tag" => Action::Tag,
+        "enter" => Action::Enter,
+        "around" => Action::Around,
+        "rename" => Action::Rename,
+        "call" => Action::Call {
+            callees: next_word(),
+        },
+        _ => return None,
+    };
+    let ((classes, functions), text) = match action {
+        Action::Include | Action::Append => (("", ""), target),
+        Action::Member | Action::Tag => ((target, ""), line),
+        _ => (target.split_once("::")?, line),
+    };
+    Some(Hook {
+        files,
+        action,
+        is_optional: verb.ends_with('?'),
+        classes,
+        functions,
+        text: expand(text),
+    })
+}
+
+fn expand(text: &str) -> String {
+    text.trim().replace('@', NAMESPACE)
+}
