@@ -103,6 +103,10 @@ FASTRACER_EVENT void __fastracer_freed(const void *address);
 FASTRACER_EVENT void __fastracer_read(const void *address, size_t size);
 FASTRACER_EVENT void __fastracer_write(const void *address, size_t size);
 
+/* A running total, for the calling thread, of the heap bytes allocated in user mode and the stack
+ * bytes that iterations used. It measures what a loop body builds anew in each call. */
+FASTRACER_EVENT uint64_t __fastracer_fresh_bytes(void);
+
 /* ---- Owned memory ----
  * Tasks that act for one owner never run at once, so they may share what that owner owns: storage
  * declared here, and heap blocks allocated while acting for it. Other memory stays checked. */

@@ -28,7 +28,9 @@ pub fn apply(source: &str, origin: &str, hooks: &[&Hook]) -> Result<String, Stri
                 if !editor.apply(&outline, hook, class, function) && !hook.is_optional {
                     return Err(match hook.action {
                         Action::Member | Action::Tag => format!("class {class}"),
-                        Action::Call { callees } => format!("call of {callees} in {class}::{function}"),
+                        Action::Call { callees } => {
+                            format!("call of {callees} in {class}::{function}")
+                        }
                         _ => format!("function {class}::{function}"),
                     });
                 }
@@ -123,7 +125,11 @@ impl Editor<'_> {
                 continue;
             }
             let first = tokens.start_of_name(last);
-            let qualifier = if first < last { tokens.text(last - 2) } else { "" };
+            let qualifier = if first < last {
+                tokens.text(last - 2)
+            } else {
+                ""
+            };
             let is_wanted = callees.split(',').any(|callee| {
                 let (scope, name) = callee.split_once("::").unwrap_or(("*", callee));
                 fits(scope, qualifier) && fits(name, tokens.text(last))
@@ -197,7 +203,8 @@ fn fits(pattern: &str, name: &str) -> bool {
 /// `name/2` fits only a function with two parameters.
 fn fits_function(pattern: &str, function: &Function) -> bool {
     let (name, count) = pattern.split_once('/').unwrap_or((pattern, ""));
-    fits(name, &function.name) && (count.is_empty() || count.parse() == Ok(function.parameters.len()))
+    fits(name, &function.name)
+        && (count.is_empty() || count.parse() == Ok(function.parameters.len()))
 }
 
 /// Puts the values in place of `$0`, `$1` and so on.
@@ -224,9 +231,21 @@ mod tests {
 
     #[test]
     fn hooks_name_parameters_and_arguments() {
-        assert!(edited("enter s::f/1 seen($0);").unwrap().contains("{seen(a);return"));
-        assert!(edited("call s::f r1::* (h($1), $call)").unwrap().contains("(h(2),r1::g(a,2))"));
-        assert!(edited("around s::f return 0;").unwrap().ends_with("f(inta){return0;}};"));
+        assert!(
+            edited("enter s::f/1 seen($0);")
+                .unwrap()
+                .contains("{seen(a);return")
+        );
+        assert!(
+            edited("call s::f r1::* (h($1), $call)")
+                .unwrap()
+                .contains("(h(2),r1::g(a,2))")
+        );
+        assert!(
+            edited("around s::f return 0;")
+                .unwrap()
+                .ends_with("f(inta){return0;}};")
+        );
     }
 
     #[test]

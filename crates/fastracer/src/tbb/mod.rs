@@ -28,7 +28,11 @@ pub fn include_flags(compiler: &Compiler, line: &CommandLine) -> Result<Vec<OsSt
         return Ok(Vec::new());
     };
     let version = env!("CARGO_PKG_VERSION");
-    let name = format!("tbb-{version}-{}-{:016x}", HEADERS.name, headers.fingerprint()?);
+    let name = format!(
+        "tbb-{version}-{}-{:016x}",
+        HEADERS.name,
+        headers.fingerprint()?
+    );
     let folder = Store::Cache.entry(&name, |folder| Ok(headers.mirror(&hooks()?, folder)?))?;
     Ok(vec![joined("-I", folder)])
 }

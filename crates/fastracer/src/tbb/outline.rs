@@ -84,7 +84,11 @@ impl<'a> Outline<'a> {
             }
             ("class" | "struct" | "union", _) => {
                 let (name, keyword) = (class_name(tokens, first + 1..open), first);
-                self.classes.push(Class { name, keyword, open });
+                self.classes.push(Class {
+                    name,
+                    keyword,
+                    open,
+                });
                 self.read_scope(tokens, body, name);
             }
             _ => match function(tokens, first, open, class) {
@@ -137,7 +141,11 @@ fn function<'a>(
         name: (name_at..list).map(|index| tokens.text(index)).collect(),
         name_at,
         attributes_at: (!class.is_empty() && !is_friend).then_some(first),
-        parameters: tokens.items(list).into_iter().filter_map(last_token).collect(),
+        parameters: tokens
+            .items(list)
+            .into_iter()
+            .filter_map(last_token)
+            .collect(),
         code: list_end..tokens.closing(open),
         open,
     })
@@ -174,7 +182,8 @@ mod tests {
 
     #[test]
     fn definitions_are_found_with_their_class_and_parameters() {
-        let source = "namespace n { template <class T, class = f<(1 > 0)>> class alignas(8) box : b<T> {
+        let source =
+            "namespace n { template <class T, class = f<(1 > 0)>> class alignas(8) box : b<T> {
             int a{0}; // void no() {
             public: box(T x, pair<T, T> y = {}) : a{1}, b(2) {}
             ~box() {}
@@ -188,7 +197,11 @@ mod tests {
             let names: Vec<_> = it.parameters.iter().map(|&at| tokens.text(at)).collect();
             format!("{}::{}/{}", it.class, it.name, names.join(","))
         };
-        let found: Vec<_> = Outline::of(&tokens).functions.iter().map(describe).collect();
+        let found: Vec<_> = Outline::of(&tokens)
+            .functions
+            .iter()
+            .map(describe)
+            .collect();
         let expected = "box::box/x,y box::~box/ box::operator()/i box::later/ ::free_function/";
         assert_eq!(found.join(" "), expected);
     }

@@ -34,7 +34,9 @@ impl<'a> Tokens<'a> {
                 '/' if rest.starts_with("/*") => (up_to(rest.find("*/").map(|at| at + 2)), false),
                 '"' | '\'' => (literal_length(rest, first), true),
                 _ if rest.starts_with("::") || rest.starts_with("->") => (2, true),
-                _ if is_word_character(first) => (up_to(rest.find(|c| !is_word_character(c))), true),
+                _ if is_word_character(first) => {
+                    (up_to(rest.find(|c| !is_word_character(c))), true)
+                }
                 _ => (first.len_utf8(), !first.is_whitespace()),
             };
             if is_token {
