@@ -38,7 +38,11 @@ pub fn build(package: &Path, out: &Path) -> Result<PathBuf> {
     for part in PARTS {
         if let Some(folder) = source_beside(package, part, &version) {
             println!("cargo::rerun-if-changed={}", folder.display());
-            writeln!(manifest, "fastracer-{part} = {{ path = {folder:?} }}")?;
+            // In a checkout the runtime finds the others by path. An unused patch would make cargo
+            // consult the registry.
+            if !in_checkout || part == "runtime" {
+                writeln!(manifest, "fastracer-{part} = {{ path = {folder:?} }}")?;
+            }
         }
     }
     write_if_changed(&root.join("Cargo.toml"), &manifest)?;

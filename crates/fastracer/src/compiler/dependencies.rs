@@ -70,7 +70,7 @@ fn files(line: &CommandLine) -> Vec<PathBuf> {
 
 /// Leaves out each word that names a file under `folder`, and so the empty rules of `-MP` too. A
 /// link to a file elsewhere becomes that file.
-fn without(folder: &Path, rules: &[u8]) -> Vec<u8> {
+pub(super) fn without(folder: &Path, rules: &[u8]) -> Vec<u8> {
     let mut edited = Vec::with_capacity(rules.len());
     for piece in pieces(rules) {
         let name = piece.strip_suffix(b":").unwrap_or(piece);

@@ -6,6 +6,8 @@ mod instrument;
 mod language;
 mod launcher;
 mod link;
+#[cfg(test)]
+mod properties;
 mod real;
 mod response_file;
 

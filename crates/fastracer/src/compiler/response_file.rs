@@ -70,7 +70,7 @@ pub fn pass(command: &mut Command, arguments: &[OsString]) -> Result<Option<Name
     Ok(Some(file))
 }
 
-fn join(words: &[OsString]) -> Vec<u8> {
+pub(super) fn join(words: &[OsString]) -> Vec<u8> {
     let mut text = Vec::new();
     for word in words {
         text.push(b'"');

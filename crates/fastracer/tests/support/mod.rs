@@ -156,3 +156,40 @@ pub fn racing_lines(report: &Report, file: &str) -> Vec<[u32; 2]> {
     pairs.sort_unstable();
     pairs
 }
+
+/// Asserts that the report holds just the races that `source`, a file of the project, tags.
+#[track_caller]
+pub fn assert_tagged_races(project: &Project, report: &str, source: &str) {
+    let text = project.read(source);
+    let mut expected = Vec::new();
+    for letter in 'A'..='Z' {
+        let tag = format!("race:{letter}");
+        let tagged = (1..).zip(text.lines()).filter(|it| it.1.contains(&tag));
+        let lines: Vec<u32> = tagged.map(|(number, _)| number).collect();
+        expected.extend(lines.first().zip(lines.last()).map(|(a, b)| [*a, *b]));
+    }
+    expected.sort_unstable();
+    let report = project.report(report);
+    assert_eq!(racing_lines(&report, source), expected);
+    assert!(report.complete, "incomplete: {:?}", report.warnings);
+}
+
+/// A project with a library in C that has one race, and a program that meets it if it is given an
+/// argument.
+pub fn tally(toolchain: Toolchain) -> Project {
+    let project = Project::new(toolchain);
+    project.copy("tests/projects/tally");
+    project
+}
+
+/// Asserts that `program`, built from [`tally`], is silent when it is clean and finds the race.
+#[track_caller]
+pub fn assert_checks_tally(project: &Project, program: &str) {
+    let clean = project.shell(program);
+    clean.succeeds().prints("total 28").says_nothing();
+    let racy = project.shell(&format!(
+        "FASTRACER_OPTIONS=json=tally.json {program} careless"
+    ));
+    racy.exits(RACE_STATUS).says("tally.c:7");
+    assert_tagged_races(project, "tally.json", "tally.c");
+}

@@ -2,6 +2,7 @@
 
 pub mod caller;
 mod libc;
+mod mpi;
 mod process;
 mod pthread;
 

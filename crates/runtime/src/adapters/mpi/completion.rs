@@ -1,0 +1,99 @@
+//! The calls that start and complete requests.
+//!
+//! MPICH's `mpi_f08` module begins an operation by its `MPI_` name and ends it by the `PMPI_` one.
+
+use std::ffi::c_int;
+use std::slice;
+
+use super::forward;
+use super::requests::Request;
+use crate::platform::interceptor;
+
+/// Which of the requests that a call was given it has completed.
+enum Completed {
+    All,
+    AllIf(*const c_int),
+    /// The index is negative for none.
+    One(*const c_int),
+    /// Their number, which is negative for none, and their indices.
+    Some(*const c_int, *const c_int),
+}
+
+fn complete(array: usize, count: c_int, which: Completed, call: impl FnOnce() -> c_int) -> c_int {
+    // The call overwrites the handles that it completes.
+    let requests = Request::array(array, count);
+    forward(call, || {
+        // SAFETY: the call has succeeded, so it has set its results.
+        let indices = unsafe {
+            match which {
+                Completed::AllIf(flag) if *flag == 0 => return,
+                Completed::All | Completed::AllIf(_) => {
+                    return requests.iter().for_each(|it| it.complete());
+                }
+                Completed::One(index) => slice::from_raw_parts(index, 1),
+                Completed::Some(count, _) if *count <= 0 => return,
+                Completed::Some(count, indices) => slice::from_raw_parts(indices, *count as usize),
+            }
+        };
+        let named = indices.iter().filter_map(|&it| requests.get(it as usize));
+        named.for_each(|request| request.complete());
+    })
+}
+
+fn start(array: usize, count: c_int, pc: usize) {
+    for request in Request::array(array, count) {
+        request.start(pc);
+    }
+}
+
+type Out = *const c_int;
+
+interceptor! {
+    fn MPI_Start | PMPI_Start (request: usize) -> c_int = |real, pc| {
+        forward(|| real(request), || start(request, 1, pc))
+    }
+    fn MPI_Startall | PMPI_Startall (count: c_int, array: usize) -> c_int = |real, pc| {
+        forward(|| real(count, array), || start(array, count, pc))
+    }
+    fn MPI_Request_free | PMPI_Request_free (request: usize) -> c_int = |real, _| {
+        Request::array(request, 1).into_iter().for_each(Request::free);
+        real(request)
+    }
+    fn MPI_Request_get_status | PMPI_Request_get_status (
+        request: usize, flag: Out, status: usize
+    ) -> c_int = |real, _| {
+        let call = || real(request, flag, status);
+        complete(&raw const request as usize, 1, Completed::AllIf(flag), call)
+    }
+
+    fn MPI_Wait | PMPI_Wait (request: usize, status: usize) -> c_int = |real, _| {
+        complete(request, 1, Completed::All, || real(request, status))
+    }
+    fn MPI_Test | PMPI_Test (request: usize, flag: Out, status: usize) -> c_int = |real, _| {
+        complete(request, 1, Completed::AllIf(flag), || real(request, flag, status))
+    }
+    fn MPI_Waitall | PMPI_Waitall (count: c_int, array: usize, statuses: usize) -> c_int = |real, _| {
+        complete(array, count, Completed::All, || real(count, array, statuses))
+    }
+    fn MPI_Testall | PMPI_Testall (
+        count: c_int, array: usize, flag: Out, statuses: usize
+    ) -> c_int = |real, _| {
+        complete(array, count, Completed::AllIf(flag), || real(count, array, flag, statuses))
+    }
+    fn MPI_Waitany | PMPI_Waitany (
+        count: c_int, array: usize, index: Out, status: usize
+    ) -> c_int = |real, _| {
+        complete(array, count, Completed::One(index), || real(count, array, index, status))
+    }
+    fn MPI_Testany | PMPI_Testany (
+        count: c_int, array: usize, index: Out, flag: Out, status: usize
+    ) -> c_int = |real, _| {
+        complete(array, count, Completed::One(index), || real(count, array, index, flag, status))
+    }
+    fn MPI_Waitsome | PMPI_Waitsome | MPI_Testsome | PMPI_Testsome (
+        count: c_int, array: usize, done: Out, indices: Out, statuses: usize
+    ) -> c_int = |real, _| {
+        let call = || real(count, array, done, indices, statuses);
+        complete(array, count, Completed::Some(done, indices), call)
+    }
+}

@@ -1,0 +1,68 @@
+//! MPI calls as accesses to their buffers.
+//!
+//! A blocking call reads or writes its buffers as the caller. A nonblocking one does so in a child
+//! task, which the call that completes its request joins. Messages order nothing.
+//!
+//! Handles are integers in MPICH's ABI and pointers in Open MPI's, so both pass through as words.
+//! `MPI_Init` and `MPI_Finalize` are not defined here, because configure scripts look for them to
+//! learn whether MPI is linked.
+
+mod buffers;
+mod collectives;
+mod completion;
+mod datatype;
+mod library;
+mod point_to_point;
+mod requests;
+
+use std::ffi::c_int;
+
+use crate::events::{self, Mode};
+
+/// Makes the real `call` in library mode. If it succeeds for checked code, `observe` follows.
+fn forward(call: impl FnOnce() -> c_int, observe: impl FnOnce()) -> c_int {
+    if !events::checking() {
+        return call();
+    }
+    let mode = events::set_mode(Mode::Library);
+    let result = call();
+    if result == library::SUCCESS {
+        observe();
+    }
+    events::set_mode(mode);
+    result
+}
+
+/// Intercepts the forms of one operation. Its body lists the buffers that it uses. The forms that
+/// are not `blocking` take a request as their last argument.
+macro_rules! operation {
+    ($([$($form:ident $name:ident),+] $parameters:tt = |$buffers:ident| $body:block)*) => {
+        $($(operation!(@one $form $name $parameters $buffers $body);)+)*
+    };
+    (@one blocking $name:ident ($($argument:ident: $type:ty),*) $buffers:ident $body:block) => {
+        $crate::platform::interceptor! {
+            fn $name($($argument: $type),*) -> c_int = |real, pc| {
+                super::forward(|| real($($argument),*), || {
+                    let mut $buffers = super::buffers::Buffers::default();
+                    $body
+                    $buffers.access($crate::adapters::caller::checked_site(pc));
+                })
+            }
+        }
+    };
+    (@one $form:ident $name:ident ($($argument:ident: $type:ty),*) $buffers:ident $body:block) => {
+        $crate::platform::interceptor! {
+            fn $name($($argument: $type,)* request: usize) -> c_int = |real, pc| {
+                super::forward(|| real($($argument,)* request), || {
+                    const NAME: &[u8] = concat!(stringify!($name), "\0").as_bytes();
+                    let name = ::std::ffi::CStr::from_bytes_with_nul(NAME).unwrap_or_default();
+                    let mut $buffers = super::buffers::Buffers::default();
+                    $body
+                    super::requests::$form(request, $buffers, name, pc);
+                })
+            }
+        }
+    };
+}
+
+use operation;

@@ -1,0 +1,20 @@
+cmake_minimum_required(VERSION 3.19)
+project(tally C CXX)
+find_package(OpenMP REQUIRED)
+
+add_library(tally tally.c)
+target_link_libraries(tally PRIVATE OpenMP::OpenMP_C)
+target_precompile_headers(tally PRIVATE tally.h)
+add_executable(app main.cpp)
+target_link_libraries(app PRIVATE tally)
+
+if(CHECK_TALLY)
+  find_package(fastracer CONFIG REQUIRED)
+  target_link_libraries(tally PRIVATE fastracer::fastracer)
+  add_executable(unchecked main.cpp tally.c)
+  target_link_libraries(unchecked PRIVATE OpenMP::OpenMP_C)
+endif()
+
+enable_testing()
+add_test(NAME adds_with_care COMMAND app)
+add_test(NAME adds_in_haste COMMAND app careless)

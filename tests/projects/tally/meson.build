@@ -1,0 +1,5 @@
+project('tally', 'c', 'cpp')
+tally = library('tally', 'tally.c', dependencies: dependency('openmp'))
+app = executable('app', 'main.cpp', link_with: tally)
+test('adds_with_care', app)
+test('adds_in_haste', app, args: ['careless'])
