@@ -1,0 +1,174 @@
+//! Modes, edges and locks.
+
+use std::ffi::{CStr, c_char, c_int};
+use std::mem::ManuallyDrop;
+use std::ops::{Deref, DerefMut};
+
+const USER: c_int = 0;
+const LIBRARY: c_int = 1;
+
+// The addresses are only names, and are never read.
+unsafe extern "C" {
+    safe fn __fastracer_set_mode(mode: c_int) -> c_int;
+    safe fn __fastracer_release(address: usize);
+    safe fn __fastracer_acquire(address: usize);
+    safe fn __fastracer_lock(address: usize, mode: Sharing);
+    safe fn __fastracer_unlock(address: usize);
+    fn __fastracer_warn(kind: *const c_char, message: *const c_char, incomplete: c_int);
+}
+
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub enum Sharing {
+    Exclusive,
+    Shared,
+}
+
+/// The name of the edge or lock that `object` stands for.
+#[inline(always)]
+pub fn name<T: ?Sized>(object: &T) -> usize {
+    object as *const T as *const u8 as usize
+}
+
+/// Library mode, until this is dropped.
+///
+/// Its events count only if it was entered from user mode, since the locks and edges inside a
+/// scheduler mean nothing to the program.
+pub struct Library {
+    outer: c_int,
+}
+
+impl Library {
+    #[inline(always)]
+    pub fn enter() -> Self {
+        Self { outer: __fastracer_set_mode(LIBRARY) }
+    }
+
+    #[inline(always)]
+    pub fn serves_user(&self) -> bool {
+        self.outer == USER
+    }
+
+    /// Calls back into whoever entered the library.
+    #[inline]
+    pub fn leave_for<R>(&self, callback: impl FnOnce() -> R) -> R {
+        let _back = Self { outer: __fastracer_set_mode(self.outer) };
+        callback()
+    }
+
+    #[inline]
+    pub fn release(&self, name: usize) {
+        if self.serves_user() {
+            __fastracer_release(name);
+        }
+    }
+
+    #[inline]
+    pub fn acquire(&self, name: usize) {
+        if self.serves_user() {
+            __fastracer_acquire(name);
+        }
+    }
+
+    #[inline]
+    pub fn lock(&self, name: usize, sharing: Sharing) {
+        if self.serves_user() {
+            __fastracer_lock(name, sharing);
+        }
+    }
+
+    #[inline]
+    pub fn unlock(&self, name: usize) {
+        if self.serves_user() {
+            __fastracer_unlock(name);
+        }
+    }
+}
+
+impl Drop for Library {
+    #[inline(always)]
+    fn drop(&mut self) {
+        __fastracer_set_mode(self.outer);
+    }
+}
+
+/// Runs `body` in library mode.
+#[inline]
+pub fn unchecked<R>(body: impl FnOnce() -> R) -> R {
+    let _library = Library::enter();
+    body()
+}
+
+/// Runs the program's code from inside a library, in user mode.
+#[inline]
+pub fn checked<R>(body: impl FnOnce() -> R) -> R {
+    let _back = Library { outer: __fastracer_set_mode(USER) };
+    body()
+}
+
+#[inline]
+pub fn release(name: usize) {
+    Library::enter().release(name);
+}
+
+#[inline]
+pub fn acquire(name: usize) {
+    Library::enter().acquire(name);
+}
+
+/// Adds a warning that leaves the report complete.
+pub fn warn(kind: &CStr, message: &CStr) {
+    // SAFETY: both are C strings.
+    unsafe { __fastracer_warn(kind.as_ptr(), message.as_ptr(), 0) }
+}
+
+/// Releases a name when dropped, after a panic too.
+pub struct ReleaseOnDrop(pub usize);
+
+impl Drop for ReleaseOnDrop {
+    #[inline]
+    fn drop(&mut self) {
+        release(self.0);
+    }
+}
+
+/// A value that is dropped in library mode.
+pub struct DropUnchecked<T>(ManuallyDrop<T>);
+
+impl<T> DropUnchecked<T> {
+    #[inline(always)]
+    pub fn new(value: T) -> Self {
+        Self(ManuallyDrop::new(value))
+    }
+
+    #[inline]
+    pub fn into_inner(self) -> T {
+        // SAFETY: `self` is never dropped or used again.
+        unsafe { ManuallyDrop::take(&mut ManuallyDrop::new(self).0) }
+    }
+}
+
+impl<T> Deref for DropUnchecked<T> {
+    type Target = T;
+
+    #[inline(always)]
+    fn deref(&self) -> &T {
+        &self.0
+    }
+}
+
+impl<T> DerefMut for DropUnchecked<T> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut T {
+        &mut self.0
+    }
+}
+
+impl<T> Drop for DropUnchecked<T> {
+    #[inline]
+    fn drop(&mut self) {
+        let _library = Library::enter();
+        // SAFETY: this is the value's last use.
+        unsafe { ManuallyDrop::drop(&mut self.0) }
+    }
+}

@@ -1,0 +1,78 @@
+//! The raw locks of `lock_api`, as parking_lot and dashmap implement them.
+
+use crate::events::{Library, Sharing};
+
+/// What the caller of a raw lock's method holds.
+#[derive(Clone, Copy)]
+pub enum Hold {
+    Nothing,
+    Shared,
+    /// Shared, and exclusive among the upgradable holders.
+    Upgradable,
+    Exclusive,
+}
+
+/// The result of a method that may fail to get the lock.
+pub trait Outcome {
+    fn succeeded(&self) -> bool;
+}
+
+impl Outcome for () {
+    #[inline]
+    fn succeeded(&self) -> bool {
+        true
+    }
+}
+
+impl Outcome for bool {
+    #[inline]
+    fn succeeded(&self) -> bool {
+        *self
+    }
+}
+
+/// Runs a method that turns the hold `before` into `after`, if it succeeds.
+#[inline]
+pub fn change<R: Outcome>(lock: usize, before: Hold, after: Hold, method: impl FnOnce() -> R) -> R {
+    let library = Library::enter();
+    let_go(&library, lock, before);
+    let outcome = method();
+    take(&library, lock, if outcome.succeeded() { after } else { before });
+    outcome
+}
+
+/// Runs a condition variable's wait.
+#[inline]
+pub fn wait<R>(condition: usize, lock: usize, method: impl FnOnce() -> R) -> R {
+    let library = Library::enter();
+    library.unlock(lock);
+    let outcome = method();
+    library.lock(lock, Sharing::Exclusive);
+    library.acquire(condition);
+    outcome
+}
+
+#[inline]
+fn take(library: &Library, lock: usize, hold: Hold) {
+    match hold {
+        Hold::Nothing => {}
+        Hold::Shared => library.lock(lock, Sharing::Shared),
+        Hold::Exclusive => library.lock(lock, Sharing::Exclusive),
+        Hold::Upgradable => {
+            library.lock(lock, Sharing::Shared);
+            library.lock(lock + 1, Sharing::Exclusive);
+        }
+    }
+}
+
+#[inline]
+fn let_go(library: &Library, lock: usize, hold: Hold) {
+    match hold {
+        Hold::Nothing => {}
+        Hold::Shared | Hold::Exclusive => library.unlock(lock),
+        Hold::Upgradable => {
+            library.unlock(lock + 1);
+            library.unlock(lock);
+        }
+    }
+}

@@ -1,0 +1,194 @@
+//! Logical tasks, scopes and groups.
+
+use std::arch::asm;
+use std::cell::Cell;
+use std::ffi::{CStr, c_char};
+use std::mem::ManuallyDrop;
+
+use crate::events::Library;
+use crate::hidden::Slot;
+
+// Scopes, tasks and groups are opaque handles. 0 is none.
+unsafe extern "C" {
+    fn __fastracer_scope_begin(construct: *const c_char) -> usize;
+    fn __fastracer_scope_end(scope: usize);
+    fn __fastracer_fork(scope: usize) -> usize;
+    fn __fastracer_spawn(group: usize, construct: *const c_char) -> usize;
+    fn __fastracer_task_begin(task: usize, stack_top: usize);
+    fn __fastracer_task_end();
+    fn __fastracer_task_drop(task: usize);
+    fn __fastracer_iteration(label: i64);
+    safe fn __fastracer_group_new() -> usize;
+    fn __fastracer_group_wait(group: usize);
+    fn __fastracer_group_free(group: usize);
+}
+
+thread_local! {
+    static PLACE: Cell<usize> = const { Cell::new(0) };
+}
+
+/// What the current task was last given by [`set_place`], or 0.
+#[inline(never)]
+pub(crate) fn place() -> usize {
+    PLACE.get()
+}
+
+/// Names the rayon scope that is the current task's innermost scope.
+#[inline(never)]
+pub(crate) fn set_place(place: usize) {
+    PLACE.set(place);
+}
+
+/// A fork-join scope, which ends when dropped. One that begins in library mode does nothing.
+pub struct Scope(usize);
+
+impl Scope {
+    #[inline(always)]
+    pub fn begin(construct: &'static CStr) -> Self {
+        if !Library::enter().serves_user() {
+            return Self(0);
+        }
+        // SAFETY: the name is static.
+        Self(unsafe { __fastracer_scope_begin(construct.as_ptr()) })
+    }
+
+    /// Runs `body` on this thread as a task of the scope. Reports show `label` as its iteration.
+    #[inline]
+    pub fn run<R>(&self, label: Option<usize>, body: impl FnOnce() -> R) -> R {
+        if self.0 == 0 { body() } else { self.fork().run(label, body) }
+    }
+
+    #[inline]
+    pub fn fork(&self) -> Task {
+        // SAFETY: the scope is open.
+        Task(if self.0 == 0 { 0 } else { unsafe { __fastracer_fork(self.0) } })
+    }
+}
+
+impl Drop for Scope {
+    #[inline]
+    fn drop(&mut self) {
+        if self.0 != 0 {
+            // SAFETY: scopes are locals of the task that began them, so they end in order.
+            unsafe { __fastracer_scope_end(self.0) }
+        }
+    }
+}
+
+/// Tasks that are waited for together, or never.
+pub struct Group(usize);
+
+impl Group {
+    #[inline]
+    pub(crate) fn new() -> Self {
+        Self(__fastracer_group_new())
+    }
+
+    #[inline(always)]
+    pub fn spawn(&self, construct: &'static CStr) -> Task {
+        // SAFETY: the group is live, and the name is static.
+        Task(unsafe { __fastracer_spawn(self.0, construct.as_ptr()) })
+    }
+
+    pub fn wait(&self) {
+        // SAFETY: the group is live.
+        unsafe { __fastracer_group_wait(self.0) }
+    }
+}
+
+impl Drop for Group {
+    fn drop(&mut self) {
+        // SAFETY: this is the group's last use.
+        unsafe { __fastracer_group_free(self.0) }
+    }
+}
+
+/// A task that is not running.
+pub struct Task(usize);
+
+impl Task {
+    /// A child of the current task, which its innermost scope joins.
+    #[inline(always)]
+    pub fn child(construct: &'static CStr) -> Self {
+        // SAFETY: the name is static.
+        Self(unsafe { __fastracer_spawn(0, construct.as_ptr()) })
+    }
+
+    /// Runs `body` as the whole task.
+    #[inline]
+    pub fn run<F: FnOnce() -> R, R>(self, label: Option<usize>, body: F) -> R {
+        #[inline(never)]
+        unsafe fn call<F: FnOnce() -> R, R>(slots: *mut ()) -> bool {
+            let slots = slots.cast::<(Slot<F>, Slot<R>)>();
+            // SAFETY: these are the slots below, and the result stops further calls.
+            unsafe { Slot::put(&raw mut (*slots).1, Slot::take(&raw mut (*slots).0)()) };
+            false
+        }
+        let mut slots = (Slot::new(body), Slot::<R>::EMPTY);
+        // SAFETY: `call` gets its slots, and has filled the second when it returns.
+        unsafe {
+            self.repeat(label, call::<F, R>, (&raw mut slots).cast());
+            slots.1.into_inner()
+        }
+    }
+
+    /// Passes `state` through `step` until that says false, each time as another iteration.
+    #[inline]
+    pub fn iterate<S, F: Fn(S) -> (S, bool)>(self, first: usize, state: S, step: F) -> S {
+        #[inline(never)]
+        unsafe fn call<S, F: Fn(S) -> (S, bool)>(slot: *mut ()) -> bool {
+            // SAFETY: this is the slot below, which each call leaves full.
+            let (state, step): (S, F) = unsafe { Slot::take(slot.cast()) };
+            let (state, more) = step(state);
+            // SAFETY: as above.
+            unsafe { Slot::put(slot.cast(), (state, step)) };
+            more
+        }
+        let mut slot = Slot::new((state, step));
+        // SAFETY: `call` gets its slot, and leaves it full.
+        unsafe {
+            self.repeat(Some(first), call::<S, F>, (&raw mut slot).cast());
+            slot.into_inner().0
+        }
+    }
+
+    /// The frame between the task's own and those around it, which must stay uninstrumented.
+    #[inline(never)]
+    unsafe fn repeat(self, mut label: Option<usize>, call: unsafe fn(*mut ()) -> bool, data: *mut ()) {
+        struct Running {
+            outer_place: usize,
+        }
+        impl Drop for Running {
+            fn drop(&mut self) {
+                PLACE.set(self.outer_place);
+                // SAFETY: the task that began below is current again.
+                unsafe { __fastracer_task_end() }
+            }
+        }
+        let stack_top;
+        // SAFETY: the task has not begun, and the caller vouches for `call`.
+        unsafe {
+            asm!("mov {}, rsp", out(reg) stack_top, options(nomem, nostack, preserves_flags));
+            __fastracer_task_begin(ManuallyDrop::new(self).0, stack_top);
+            let _running = Running { outer_place: PLACE.replace(0) };
+            loop {
+                if let Some(label) = &mut label {
+                    __fastracer_iteration(*label as i64);
+                    *label = label.wrapping_add(1);
+                }
+                if !call(data) {
+                    break;
+                }
+            }
+        }
+    }
+}
+
+impl Drop for Task {
+    fn drop(&mut self) {
+        if self.0 != 0 {
+            // SAFETY: the task never began.
+            unsafe { __fastracer_task_drop(self.0) }
+        }
+    }
+}

@@ -1,0 +1,5 @@
+//! The `cargo fastracer` command.
+
+fn main() -> std::process::ExitCode {
+    fastracer::cargo::main()
+}

@@ -1,0 +1,66 @@
+//! The raw locks under parking_lot and dashmap: each becomes a lock, in place of its atomics.
+
+use super::{Edit, Package};
+
+pub const PARKING_LOT: Package = Package { name: "parking_lot", since: [0, 11], edits: parking_lot, is_essential: false };
+pub const DASHMAP: Package = Package { name: "dashmap", since: [5, 4], edits: dashmap, is_essential: false };
+
+const ITSELF: &str = "fastracer_support::events::name(self)";
+
+/// Methods of `lock_api`'s raw traits, with what their caller holds before and after.
+type Methods = &'static [(&'static str, &'static str, &'static str)];
+
+const MUTEX: Methods = &[
+    ("lock try_lock try_lock_for try_lock_until", "Nothing", "Exclusive"),
+    ("unlock unlock_fair", "Exclusive", "Nothing"),
+    ("bump", "Exclusive", "Exclusive"),
+];
+
+const RW_LOCK: Methods = &[
+    ("lock_exclusive try_lock_exclusive try_lock_exclusive_for try_lock_exclusive_until", "Nothing", "Exclusive"),
+    ("lock_shared try_lock_shared try_lock_shared_for try_lock_shared_until", "Nothing", "Shared"),
+    ("lock_shared_recursive try_lock_shared_recursive", "Nothing", "Shared"),
+    ("try_lock_shared_recursive_for try_lock_shared_recursive_until", "Nothing", "Shared"),
+    ("lock_upgradable try_lock_upgradable try_lock_upgradable_for try_lock_upgradable_until", "Nothing", "Upgradable"),
+    ("unlock_exclusive unlock_exclusive_fair", "Exclusive", "Nothing"),
+    ("unlock_shared unlock_shared_fair", "Shared", "Nothing"),
+    ("unlock_upgradable unlock_upgradable_fair", "Upgradable", "Nothing"),
+    ("bump_exclusive", "Exclusive", "Exclusive"),
+    ("bump_shared", "Shared", "Shared"),
+    ("bump_upgradable", "Upgradable", "Upgradable"),
+    ("upgrade try_upgrade try_upgrade_for try_upgrade_until", "Upgradable", "Exclusive"),
+    ("downgrade", "Exclusive", "Shared"),
+    ("downgrade_to_upgradable", "Exclusive", "Upgradable"),
+    ("downgrade_upgradable", "Upgradable", "Shared"),
+];
+
+fn parking_lot() -> Vec<Edit> {
+    let wait = format!("fastracer_support::raw_lock::wait({ITSELF}, fastracer_support::events::name(mutex),");
+    let notify = format!("fastracer_support::events::release({ITSELF});");
+    let mut edits = vec![
+        Edit::through("condvar.rs", "impl Condvar / fn wait_until_internal", &wait),
+        Edit::unchecked("condvar.rs", "impl Condvar / fn notify_one", &notify),
+        Edit::unchecked("condvar.rs", "impl Condvar / fn notify_all", &notify),
+    ];
+    edits.extend(raw_lock("raw_mutex.rs", "RawMutex", MUTEX));
+    edits.extend(raw_lock("raw_rwlock.rs", "RawRwLock", RW_LOCK));
+    edits
+}
+
+fn dashmap() -> Vec<Edit> {
+    raw_lock("lock.rs", "RawRwLock", RW_LOCK)
+}
+
+/// A lock has only some of the traits, but every one has the first method.
+fn raw_lock(file: &'static str, kind: &str, methods: Methods) -> Vec<Edit> {
+    let mut edits = Vec::new();
+    for (names, before, after) in methods {
+        let module = "fastracer_support::raw_lock";
+        let call = format!("{module}::change({ITSELF}, {module}::Hold::{before}, {module}::Hold::{after},");
+        for name in names.split(' ') {
+            let edit = Edit::through(file, format!("for {kind} / fn {name}"), &call);
+            edits.push(if edits.is_empty() { edit } else { edit.optional() });
+        }
+    }
+    edits
+}

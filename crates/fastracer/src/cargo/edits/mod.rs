@@ -1,0 +1,83 @@
+//! Adds calls of our adapters to the crates that implement tasks and locks.
+//!
+//! rustc compiles a mirror of such a package: links to its files, but for a few edited copies. An
+//! edit names a function or an `impl` and adds to it, so one table serves many releases, and every
+//! line keeps its number. The crate's API and the user's files stay as they are.
+
+mod crossbeam;
+mod locks;
+mod mirror;
+mod rayon;
+mod rayon_core;
+mod source;
+
+pub use mirror::Mirror;
+
+/// A package that needs edits.
+struct Package {
+    name: &'static str,
+    /// The oldest release that the edits fit.
+    since: [u32; 2],
+    edits: fn() -> Vec<Edit>,
+    /// Whether an older release is refused. Otherwise its atomics are taken as they are.
+    is_essential: bool,
+}
+
+const PACKAGES: [Package; 7] = [
+    rayon_core::PACKAGE,
+    rayon::PACKAGE,
+    locks::PARKING_LOT,
+    locks::DASHMAP,
+    crossbeam::EPOCH,
+    crossbeam::DEQUE,
+    crossbeam::UTILS,
+];
+
+struct Edit {
+    /// Relative to the package's `src`.
+    file: &'static str,
+    /// Tokens in the headers of nested items, outermost first, with `/` between them. The edit
+    /// applies to every item that matches.
+    item: String,
+    change: Change,
+    /// Some releases lack the item, and need no such edit.
+    is_optional: bool,
+}
+
+/// The code is on one line.
+enum Change {
+    /// Code for the start of the item's braces.
+    Begin(String),
+    /// Code for before and after the item's braces, which become an inner block.
+    Wrap(String, String),
+    /// Tokens within the item, and the code that replaces them.
+    Replace(&'static str, String),
+    /// Code for the end of the file.
+    Append(String),
+}
+
+const LIBRARY_MODE: &str = "let __library = fastracer_support::events::Library::enter();";
+
+impl Edit {
+    fn new(file: &'static str, item: impl Into<String>, change: Change) -> Self {
+        Self { file, item: item.into(), change, is_optional: false }
+    }
+
+    fn begin(file: &'static str, item: impl Into<String>, code: impl Into<String>) -> Self {
+        Self::new(file, item, Change::Begin(code.into()))
+    }
+
+    /// Runs `code`, and then the function's own body in library mode.
+    fn unchecked(file: &'static str, item: impl Into<String>, code: &str) -> Self {
+        Self::begin(file, item, format!("{code} {LIBRARY_MODE}"))
+    }
+
+    /// Passes the function's body, as a closure, to a call that `opening` begins.
+    fn through(file: &'static str, item: impl Into<String>, opening: &str) -> Self {
+        Self::new(file, item, Change::Wrap(format!("{opening} ||"), ")".into()))
+    }
+
+    fn optional(self) -> Self {
+        Self { is_optional: true, ..self }
+    }
+}

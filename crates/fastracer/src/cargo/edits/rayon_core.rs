@@ -1,0 +1,110 @@
+//! rayon-core: each closure becomes a logical task, and the scheduler runs in library mode.
+
+use super::{Change, Edit, LIBRARY_MODE, Package};
+
+pub const PACKAGE: Package = Package { name: "rayon-core", since: [1, 10], edits, is_essential: true };
+
+const POOL: &str = "fastracer_support::pool";
+
+fn edits() -> Vec<Edit> {
+    [fork_join(), scopes(), detached(), scheduler(), thread_index()].into_iter().flatten().collect()
+}
+
+fn fork_join() -> Vec<Edit> {
+    let scope = |construct| format!("let __scope = &fastracer_support::task::Scope::begin({POOL}::{construct});");
+    let side = |name| format!("let {name} = move |context: FnContext| __scope.run(None, move || {name}(context));");
+    let join = [scope("JOIN"), side("oper_a"), side("oper_b")].concat();
+    let install = scope("INSTALL") + "let op = move || __scope.run(None, op);";
+    let broadcast = scope("BROADCAST")
+        + "let op = |context: BroadcastContext<'_>| __scope.run(None, || op(context));";
+    vec![
+        Edit::unchecked("join/mod.rs", "fn join_context", &join),
+        Edit::unchecked("thread_pool/mod.rs", "fn install", &install),
+        Edit::unchecked("broadcast/mod.rs", "fn broadcast_in", &broadcast),
+    ]
+}
+
+fn scopes() -> Vec<Edit> {
+    const FILE: &str = "scope/mod.rs";
+    let mut edits = Vec::new();
+    for (kind, suffix) in [("Scope<'scope>", ""), ("ScopeFifo<'scope>", "_fifo")] {
+        let region = format!(
+            "let __region = &{POOL}::Region::begin(); \
+             let op = move |scope: &{kind}| __region.run(scope, op);"
+        );
+        let spawn = format!(
+            "let __task = {POOL}::Spawned::in_scope(self); \
+             let body = move |scope: &{kind}| __task.run(move || body(scope));"
+        );
+        let broadcast = format!(
+            "let __threads = fastracer_support::events::unchecked(|| self.base.registry.num_threads()); \
+             let __copies = {POOL}::Copies::new(__threads, body, || {POOL}::Spawned::in_scope(self)); \
+             let body = move |scope: &{kind}, context: BroadcastContext<'_>| \
+                 __copies.run_one(|body| body(scope, context));"
+        );
+        let method = |name: &str| format!("impl<'scope> {kind} / fn {name}");
+        edits.extend([
+            Edit::unchecked(FILE, format!("fn scope{suffix}"), &region),
+            Edit::unchecked(FILE, format!("fn do_in_place_scope{suffix}"), &region),
+            Edit::unchecked(FILE, method(&format!("spawn{suffix}")), &spawn),
+            Edit::unchecked(FILE, method("spawn_broadcast"), &broadcast),
+        ]);
+    }
+    edits
+}
+
+fn detached() -> Vec<Edit> {
+    let spawn = format!("let __task = {POOL}::Spawned::detached(); let func = move || __task.run(func);");
+    let broadcast = format!(
+        "let __threads = fastracer_support::events::unchecked(|| registry.num_threads()); \
+         let __copies = {POOL}::Copies::new(__threads, op, {POOL}::Spawned::detached); \
+         let op = move |context: BroadcastContext<'_>| __copies.run_one(|op| op(context));"
+    );
+    let handler = format!(
+        "let panic_handler = move |payload: Box<dyn Any + Send>| \
+             {POOL}::handle_panic(|| panic_handler(payload));"
+    );
+    vec![
+        Edit::unchecked("spawn/mod.rs", "fn spawn_in", &spawn),
+        Edit::unchecked("spawn/mod.rs", "fn spawn_fifo_in", &spawn),
+        Edit::unchecked("broadcast/mod.rs", "fn spawn_broadcast_in", &broadcast),
+        Edit::begin("lib.rs", "impl<S> ThreadPoolBuilder / fn panic_handler", handler),
+    ]
+}
+
+/// The other ways into the scheduler.
+fn scheduler() -> Vec<Edit> {
+    let required = [
+        ("lib.rs", "fn build_global"),
+        ("lib.rs", "fn current_num_threads"),
+        ("registry.rs", "impl Registry / fn new"),
+        ("registry.rs", "impl Registry / fn current"),
+        ("registry.rs", "impl ThreadBuilder / fn run"),
+        ("thread_pool/mod.rs", "Drop for ThreadPool / fn drop"),
+        ("thread_pool/mod.rs", "fn current_num_threads"),
+        ("thread_pool/mod.rs", "fn current_thread_has_pending_tasks"),
+        ("broadcast/mod.rs", "fn num_threads"),
+    ];
+    let yields = ["fn yield_now", "fn yield_local"];
+    let yields = yields.map(|item| Edit::unchecked("thread_pool/mod.rs", item, "").optional());
+    let required = required.map(|(file, item)| Edit::unchecked(file, item, ""));
+    required.into_iter().chain(yields).collect()
+}
+
+fn thread_index() -> Vec<Edit> {
+    let learn = |worker| {
+        format!(
+            "{POOL}::learn_index(&__library, \
+                 fastracer_support::events::name(&**{worker}.registry()), {worker}.index());"
+        )
+    };
+    let before = format!("{LIBRARY_MODE} let __index: Option<usize> = (||");
+    let after = format!(
+        ")(); if __index.is_some() {{ let __worker = unsafe {{ &*WorkerThread::current() }}; {} }} __index",
+        learn("__worker")
+    );
+    vec![
+        Edit::new("thread_pool/mod.rs", "fn current_thread_index", Change::Wrap(before, after)),
+        Edit::begin("broadcast/mod.rs", "fn index", LIBRARY_MODE.to_owned() + &learn("self.worker")),
+    ]
+}

@@ -1,0 +1,121 @@
+//! Applies edits to the text of one Rust file.
+
+use std::ops::Range;
+
+use anyhow::{Result, anyhow, ensure};
+use proc_macro2::{Delimiter, Group, TokenStream, TokenTree};
+
+use super::{Change, Edit};
+
+pub fn edit(text: &str, edits: &[&Edit]) -> Result<String> {
+    let file = lex(text)?;
+    let mut splices: Vec<(Range<usize>, String)> = Vec::new();
+    for edit in edits {
+        let before = splices.len();
+        if let Change::Append(code) = &edit.change {
+            splices.push((text.len()..text.len(), format!("\n{code}\n")));
+            continue;
+        }
+        let path = edit.item.split('/').map(lex).collect::<Result<Vec<_>>>()?;
+        for body in bodies(&file, &path) {
+            let Range { start, end } = body.span().byte_range();
+            match &edit.change {
+                Change::Begin(code) => splices.push((start + 1..start + 1, code.clone())),
+                Change::Wrap(opening, closing) => {
+                    splices.push((start..start, format!("{{ {opening} ")));
+                    splices.push((end..end, format!(" {closing} }}")));
+                }
+                Change::Replace(old, new) => {
+                    let places = occurrences(&body, &lex(old)?).into_iter();
+                    splices.extend(places.map(|place| (place, new.clone())));
+                }
+                Change::Append(_) => {}
+            }
+        }
+        ensure!(edit.is_optional || splices.len() > before, "`{}` is not as expected", edit.item);
+    }
+    splices.sort_by_key(|(place, _)| place.start);
+    let mut edited = text.to_owned();
+    for (place, code) in splices.into_iter().rev() {
+        let line_ends = "\n".repeat(text[place.clone()].matches('\n').count());
+        edited.replace_range(place, &(code + &line_ends));
+    }
+    Ok(edited)
+}
+
+fn lex(text: &str) -> Result<Vec<TokenTree>> {
+    let tokens: TokenStream = text.parse().map_err(|error| anyhow!("{error}"))?;
+    Ok(tokens.into_iter().collect())
+}
+
+fn inside(group: &Group) -> Vec<TokenTree> {
+    group.stream().into_iter().collect()
+}
+
+/// Where in `tokens` the sequence `pattern` stands.
+fn matches<'a>(tokens: &'a [TokenTree], pattern: &[TokenTree]) -> impl Iterator<Item = &'a [TokenTree]> {
+    let same = |(a, b): (&TokenTree, &TokenTree)| {
+        std::mem::discriminant(a) == std::mem::discriminant(b) && a.to_string() == b.to_string()
+    };
+    tokens.windows(pattern.len()).filter(move |window| window.iter().zip(pattern).all(same))
+}
+
+/// The braces of the items, at any depth, whose nested headers hold the patterns of `path`.
+fn bodies(tokens: &[TokenTree], path: &[Vec<TokenTree>]) -> Vec<Group> {
+    let mut found = Vec::new();
+    let mut header = 0;
+    for (at, token) in tokens.iter().enumerate() {
+        match token {
+            TokenTree::Punct(mark) if mark.as_char() == ';' => header = at + 1,
+            TokenTree::Group(group) if group.delimiter() == Delimiter::Brace => {
+                let is_match = matches(&tokens[header..at], &path[0]).next().is_some();
+                header = at + 1;
+                match &path[usize::from(is_match)..] {
+                    [] => found.push(group.clone()),
+                    rest => found.extend(bodies(&inside(group), rest)),
+                }
+            }
+            _ => {}
+        }
+    }
+    found
+}
+
+fn occurrences(group: &Group, pattern: &[TokenTree]) -> Vec<Range<usize>> {
+    let tokens = inside(group);
+    let extent = |run: &[TokenTree]| run[0].span().byte_range().start..run[run.len() - 1].span().byte_range().end;
+    let mut found: Vec<_> = matches(&tokens, pattern).map(extent).collect();
+    for token in &tokens {
+        if let TokenTree::Group(inner) = token {
+            found.extend(occurrences(inner, pattern));
+        }
+    }
+    found
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const TEXT: &str = "// fn f() { é }\nfn f();\nimpl A { fn f() { g(x\n.y()) } }\nimpl B { fn f() {} }";
+
+    #[test]
+    fn edits_only_the_named_items_and_keeps_lines() {
+        let edits = [
+            Edit::begin("", "impl B / fn f", "b();"),
+            Edit::through("", "impl A / fn f", "a("),
+            Edit::new("", "fn f", Change::Replace("x.y()", "z".into())),
+        ];
+        assert_eq!(
+            edit(TEXT, &edits.each_ref()).unwrap(),
+            "// fn f() { é }\nfn f();\nimpl A { fn f() { a( || { g(z\n) } ) } }\nimpl B { fn f() {b();} }"
+        );
+    }
+
+    #[test]
+    fn a_missing_item_is_an_error_unless_optional() {
+        let missing = Edit::begin("", "impl A / fn g", "");
+        assert!(edit(TEXT, &[&missing]).unwrap_err().to_string().contains("impl A / fn g"));
+        assert_eq!(edit(TEXT, &[&missing.optional()]).unwrap(), TEXT);
+    }
+}
