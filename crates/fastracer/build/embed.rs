@@ -7,7 +7,11 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 
 pub fn write_table(package: &Path, runtime: &[PathBuf], out: &Path) -> Result<()> {
-    for (kind, table) in [("include", "headers.rs"), ("cmake", "cmake.rs")] {
+    for (kind, table) in [
+        ("include", "headers.rs"),
+        ("cmake", "cmake.rs"),
+        ("rust", "rust.rs"),
+    ] {
         let folder = package.join(kind);
         println!("cargo::rerun-if-changed={}", folder.display());
         fs_err::write(

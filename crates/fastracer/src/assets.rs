@@ -24,6 +24,9 @@ pub static PASS: Bundle = include!(concat!(env!("OUT_DIR"), "/pass.rs"));
 /// What `find_package(fastracer)` reads.
 pub static CMAKE_PACKAGE: Bundle = include!(concat!(env!("OUT_DIR"), "/cmake.rs"));
 
+/// The sources of what checked Rust programs link.
+pub static RUST: Bundle = include!(concat!(env!("OUT_DIR"), "/rust.rs"));
+
 impl Bundle {
     /// Returns the folder that holds the files.
     pub fn unpack(&self, store: Store) -> Result<PathBuf> {

@@ -2,6 +2,7 @@
 
 pub mod alias;
 mod assets;
+pub mod cargo;
 mod check;
 pub mod cli;
 mod compiler;

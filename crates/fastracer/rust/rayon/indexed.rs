@@ -13,7 +13,16 @@ where
     let carry = P::__carry().max(C::__carry());
     let bounds = [producer.min_len(), producer.max_len()];
     let plan = Plan::indexed(crate::current_num_threads(), carry, len, bounds);
-    walk(&plan, Part { first: 0, len, depth: 0 }, producer, consumer)
+    walk(
+        &plan,
+        Part {
+            first: 0,
+            len,
+            depth: 0,
+        },
+        producer,
+        consumer,
+    )
 }
 
 fn walk<P, C>(plan: &Plan, part: Part, producer: P, consumer: C) -> C::Result
@@ -49,20 +58,27 @@ where
 }
 
 fn label(part: Part) -> Option<usize> {
-    if part.len == 1 { Some(part.first) } else { None }
+    if part.len == 1 {
+        Some(part.first)
+    } else {
+        None
+    }
 }
 
 fn iterate<P: Producer, F: Folder<P::Item>>(first: usize, producer: P, folder: F) -> F {
     let state = (producer.into_iter(), folder);
     let scope = Scope::begin(LOOP);
-    let (items, folder) = scope.fork().iterate(first, state, |(mut items, folder)| match items.next() {
-        Some(item) => {
-            let folder = folder.consume(item);
-            let more = !folder.full();
-            ((items, folder), more)
-        }
-        None => ((items, folder), false),
-    });
+    let (items, folder) =
+        scope
+            .fork()
+            .iterate(first, state, |(mut items, folder)| match items.next() {
+                Some(item) => {
+                    let folder = folder.consume(item);
+                    let more = !folder.full();
+                    ((items, folder), more)
+                }
+                None => ((items, folder), false),
+            });
     drop((scope, items));
     folder
 }

@@ -47,7 +47,14 @@ where
         }
         None => {
             let rest = Rest::Apart(consumer);
-            fold(left_items, FolderPerItem { plan, results: Vec::new(), rest })
+            fold(
+                left_items,
+                FolderPerItem {
+                    plan,
+                    results: Vec::new(),
+                    rest,
+                },
+            )
         }
     }
 }
@@ -70,7 +77,11 @@ impl<T, F: Folder<T>> Folder<T> for SharedFolder<'_, F> {
     fn consume(self, item: T) -> Self {
         let Self { plan, folder } = self;
         let consume = move || folder.consume(item);
-        let folder = if plan.admits_item() { Task::child(LOOP).run(None, consume) } else { consume() };
+        let folder = if plan.admits_item() {
+            Task::child(LOOP).run(None, consume)
+        } else {
+            consume()
+        };
         Self { plan, folder }
     }
 
@@ -100,7 +111,11 @@ impl<T, C: UnindexedConsumer<T>> Folder<T> for FolderPerItem<'_, T, C> {
     type Result = C::Result;
 
     fn consume(self, item: T) -> Self {
-        let Self { plan, mut results, rest } = self;
+        let Self {
+            plan,
+            mut results,
+            rest,
+        } = self;
         let rest = match rest {
             Rest::Apart(consumer) if plan.admits_item() => {
                 let reducer = consumer.to_reducer();
@@ -115,11 +130,19 @@ impl<T, C: UnindexedConsumer<T>> Folder<T> for FolderPerItem<'_, T, C> {
             Rest::Apart(consumer) => Rest::Together(consumer.into_folder().consume(item)),
             Rest::Together(folder) => Rest::Together(folder.consume(item)),
         };
-        Self { plan, results, rest }
+        Self {
+            plan,
+            results,
+            rest,
+        }
     }
 
     fn complete(self) -> C::Result {
-        let Self { plan, mut results, rest } = self;
+        let Self {
+            plan,
+            mut results,
+            rest,
+        } = self;
         plan.charge(Cost::Accumulators, move || {
             let last = match rest {
                 Rest::Together(folder) => folder.complete(),

@@ -19,7 +19,10 @@ struct Handle<H> {
 
 impl<H> Handle<H> {
     fn new<T>(real: H) -> Self {
-        Self { real: ManuallyDrop::new(real), drops_result: needs_drop::<T>() }
+        Self {
+            real: ManuallyDrop::new(real),
+            drops_result: needs_drop::<T>(),
+        }
     }
 
     fn into_real(self) -> H {
@@ -156,7 +159,9 @@ impl<'scope> Scope<'scope, '_> {
         F: FnOnce() -> T + Send + 'scope,
         T: Send + 'scope,
     {
-        Builder::new().spawn_scoped(self, body).expect("failed to spawn thread")
+        Builder::new()
+            .spawn_scoped(self, body)
+            .expect("failed to spawn thread")
     }
 }
 

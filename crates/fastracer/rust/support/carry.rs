@@ -53,7 +53,11 @@ impl Carry {
     /// For an accumulator that the program's closures see.
     #[inline]
     pub fn of<T>() -> Self {
-        if std::mem::needs_drop::<T>() { Self::Anything } else { T::carry() }
+        if std::mem::needs_drop::<T>() {
+            Self::Anything
+        } else {
+            T::carry()
+        }
     }
 
     /// For a sum or product, whose integers are no indices.

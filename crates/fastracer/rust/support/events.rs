@@ -41,7 +41,9 @@ pub struct Library {
 impl Library {
     #[inline(always)]
     pub fn enter() -> Self {
-        Self { outer: __fastracer_set_mode(LIBRARY) }
+        Self {
+            outer: __fastracer_set_mode(LIBRARY),
+        }
     }
 
     #[inline(always)]
@@ -52,7 +54,9 @@ impl Library {
     /// Calls back into whoever entered the library.
     #[inline]
     pub fn leave_for<R>(&self, callback: impl FnOnce() -> R) -> R {
-        let _back = Self { outer: __fastracer_set_mode(self.outer) };
+        let _back = Self {
+            outer: __fastracer_set_mode(self.outer),
+        };
         callback()
     }
 
@@ -102,7 +106,9 @@ pub fn unchecked<R>(body: impl FnOnce() -> R) -> R {
 /// Runs the program's code from inside a library, in user mode.
 #[inline]
 pub fn checked<R>(body: impl FnOnce() -> R) -> R {
-    let _back = Library { outer: __fastracer_set_mode(USER) };
+    let _back = Library {
+        outer: __fastracer_set_mode(USER),
+    };
     body()
 }
 

@@ -21,7 +21,9 @@ impl<T> Slot<T> {
 
     #[inline(always)]
     pub fn new(value: T) -> Self {
-        Self { value: ManuallyDrop::new(value) }
+        Self {
+            value: ManuallyDrop::new(value),
+        }
     }
 
     /// # Safety

@@ -53,8 +53,16 @@ impl Part {
     pub fn halves(self) -> [Self; 2] {
         let (len, depth) = (self.len / 2, self.depth + 1);
         [
-            Self { first: self.first, len, depth },
-            Self { first: self.first + len, len: self.len - len, depth },
+            Self {
+                first: self.first,
+                len,
+                depth,
+            },
+            Self {
+                first: self.first + len,
+                len: self.len - len,
+                depth,
+            },
         ]
     }
 }

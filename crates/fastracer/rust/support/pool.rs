@@ -81,7 +81,10 @@ pub struct Region {
 impl Region {
     #[inline(always)]
     pub fn begin() -> Self {
-        Self { scope: Scope::begin(SCOPE), strays: AwaitStrays::new() }
+        Self {
+            scope: Scope::begin(SCOPE),
+            strays: AwaitStrays::new(),
+        }
     }
 
     /// Runs the closure that was given to `scope`.
@@ -105,15 +108,24 @@ impl Spawned {
     pub fn in_scope<S>(scope: &S) -> Self {
         let place = name(scope);
         if task::place() == place {
-            Self { task: Task::child(SCOPE_SPAWN), place }
+            Self {
+                task: Task::child(SCOPE_SPAWN),
+                place,
+            }
         } else {
-            Self { task: spawn_stray(place), place: 0 }
+            Self {
+                task: spawn_stray(place),
+                place: 0,
+            }
         }
     }
 
     #[inline(always)]
     pub fn detached() -> Self {
-        Self { task: Group::new().spawn(SPAWN), place: DETACHED }
+        Self {
+            task: Group::new().spawn(SPAWN),
+            place: DETACHED,
+        }
     }
 
     pub fn run(self, body: impl FnOnce()) {

@@ -37,7 +37,11 @@ pub fn change<R: Outcome>(lock: usize, before: Hold, after: Hold, method: impl F
     let library = Library::enter();
     let_go(&library, lock, before);
     let outcome = method();
-    take(&library, lock, if outcome.succeeded() { after } else { before });
+    take(
+        &library,
+        lock,
+        if outcome.succeeded() { after } else { before },
+    );
     outcome
 }
 

@@ -55,13 +55,21 @@ impl Scope {
     /// Runs `body` on this thread as a task of the scope. Reports show `label` as its iteration.
     #[inline]
     pub fn run<R>(&self, label: Option<usize>, body: impl FnOnce() -> R) -> R {
-        if self.0 == 0 { body() } else { self.fork().run(label, body) }
+        if self.0 == 0 {
+            body()
+        } else {
+            self.fork().run(label, body)
+        }
     }
 
     #[inline]
     pub fn fork(&self) -> Task {
         // SAFETY: the scope is open.
-        Task(if self.0 == 0 { 0 } else { unsafe { __fastracer_fork(self.0) } })
+        Task(if self.0 == 0 {
+            0
+        } else {
+            unsafe { __fastracer_fork(self.0) }
+        })
     }
 }
 
@@ -154,7 +162,12 @@ impl Task {
 
     /// The frame between the task's own and those around it, which must stay uninstrumented.
     #[inline(never)]
-    unsafe fn repeat(self, mut label: Option<usize>, call: unsafe fn(*mut ()) -> bool, data: *mut ()) {
+    unsafe fn repeat(
+        self,
+        mut label: Option<usize>,
+        call: unsafe fn(*mut ()) -> bool,
+        data: *mut (),
+    ) {
         struct Running {
             outer_place: usize,
         }
@@ -170,7 +183,9 @@ impl Task {
         unsafe {
             asm!("mov {}, rsp", out(reg) stack_top, options(nomem, nostack, preserves_flags));
             __fastracer_task_begin(ManuallyDrop::new(self).0, stack_top);
-            let _running = Running { outer_place: PLACE.replace(0) };
+            let _running = Running {
+                outer_place: PLACE.replace(0),
+            };
             loop {
                 if let Some(label) = &mut label {
                     __fastracer_iteration(*label as i64);

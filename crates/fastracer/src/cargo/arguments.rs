@@ -36,7 +36,11 @@ impl Arguments {
 
     /// Where `--name value`, `--name=value`, `-N value` or `-Nvalue` stands, and the value.
     fn find(&self, name: &str) -> Vec<(Range<usize>, &OsStr)> {
-        let joined = if name.starts_with("--") { format!("{name}=") } else { name.into() };
+        let joined = if name.starts_with("--") {
+            format!("{name}=")
+        } else {
+            name.into()
+        };
         let words = self.options();
         let found = words.iter().enumerate().filter_map(|(at, word)| {
             if word == name {
@@ -50,7 +54,10 @@ impl Arguments {
     }
 
     pub fn values(&self, name: &str) -> Vec<&OsStr> {
-        self.find(name).into_iter().map(|(_, value)| value).collect()
+        self.find(name)
+            .into_iter()
+            .map(|(_, value)| value)
+            .collect()
     }
 
     /// The last value, which is the one that counts.
@@ -90,7 +97,10 @@ mod tests {
     fn finds_both_spellings_before_the_separator() {
         let line = parse("--target a --target-dir=b --target=c -Cx=1 -C xy=2 -- --target d");
         assert_eq!(line.values("--target"), ["a", "c"]);
-        assert_eq!([line.codegen("x"), line.codegen("xy")], [Some("1"), Some("2")]);
+        assert_eq!(
+            [line.codegen("x"), line.codegen("xy")],
+            [Some("1"), Some("2")]
+        );
     }
 
     #[test]

@@ -17,7 +17,10 @@ use crate::process;
 pub const CHECKED_FOLDER: &str = "FASTRACER_CHECKED_FOLDER";
 
 pub fn stand_in(cargo: &mut Command, config: &Config) -> Result<()> {
-    for (name, language, tool) in [("CC", Language::C, StandIn::Cc), ("CXX", Language::Cxx, StandIn::Cxx)] {
+    for (name, language, tool) in [
+        ("CC", Language::C, StandIn::Cc),
+        ("CXX", Language::Cxx, StandIn::Cxx),
+    ] {
         // In the order in which the `cc` crate looks.
         let variables = [
             format!("{name}_{TARGET}"),

@@ -45,9 +45,13 @@ pub fn run(mut words: Vec<OsString>) -> Result<ExitCode> {
     let runs_programs = match action.as_deref() {
         Some("build" | "b" | "clean") => false,
         Some("run" | "r" | "test" | "t" | "bench") => !arguments.has("--no-run"),
-        Some("nextest") => (arguments.has("run") || arguments.has("r")) && !arguments.has("--no-run"),
+        Some("nextest") => {
+            (arguments.has("run") || arguments.has("r")) && !arguments.has("--no-run")
+        }
         Some("-h" | "--help" | "help") => return print(HELP),
-        Some("-V" | "--version") => return print(concat!("cargo-fastracer ", env!("CARGO_PKG_VERSION"))),
+        Some("-V" | "--version") => {
+            return print(concat!("cargo-fastracer ", env!("CARGO_PKG_VERSION")));
+        }
         Some(other) => bail!(WrongCall(format!(
             "`{other}` is not a command: use build, run, test, bench, nextest or clean"
         ))),
@@ -80,10 +84,15 @@ fn cargo() -> Command {
 
 /// With a target named, cargo builds its build scripts and macros apart, and they stay unchecked.
 fn choose_target(cargo: &mut Command, config: &Config, arguments: &Arguments) -> Result<()> {
-    let given = arguments.values("--target").into_iter().map(OsStr::to_string_lossy);
+    let given = arguments
+        .values("--target")
+        .into_iter()
+        .map(OsStr::to_string_lossy);
     for target in config.build_target_for_cli(given)? {
         if target != TARGET && target != "host-tuple" {
-            bail!(WrongCall(format!("cannot check the target {target}: only {TARGET} is supported")));
+            bail!(WrongCall(format!(
+                "cannot check the target {target}: only {TARGET} is supported"
+            )));
         }
     }
     cargo.env("CARGO_BUILD_TARGET", TARGET);
@@ -105,7 +114,11 @@ fn choose_folders(cargo: &mut Command, arguments: &mut Arguments) -> Result<()> 
     arguments.remove("--target-dir", |_| true);
     let answer = process::output(&mut query)?;
     let complaint = String::from_utf8_lossy(&answer.stderr);
-    ensure!(answer.status.success(), "{}", complaint.trim().trim_start_matches("error: "));
+    ensure!(
+        answer.status.success(),
+        "{}",
+        complaint.trim().trim_start_matches("error: ")
+    );
     let metadata: serde_json::Value = serde_json::from_slice(&answer.stdout)?;
 
     let ours = |key: &str| Some(Path::new(metadata[key].as_str()?).join("fastracer"));
@@ -125,13 +138,26 @@ fn stand_in_for_tools(cargo: &mut Command, config: &Config) -> Result<()> {
     Support::build(&compiler)?.export(cargo);
     // A test that calls `cargo fastracer` inherits the stand-ins, and what they stand for.
     let mut replace = |variable, stand_in: StandIn, saved_in, users: &Option<PathBuf>| {
-        if users.as_ref().is_none_or(|tool| StandIn::called(tool.as_os_str()).is_none()) {
+        if users
+            .as_ref()
+            .is_none_or(|tool| StandIn::called(tool.as_os_str()).is_none())
+        {
             cargo.env(saved_in, users.clone().unwrap_or_default());
         }
         cargo.env(variable, stand_in.path()?);
         anyhow::Ok(())
     };
-    replace("RUSTC_WRAPPER", StandIn::Rustc, rustc::USERS_WRAPPER, &build.rustc_wrapper)?;
-    replace("RUSTDOC", StandIn::Rustdoc, rustdoc::USERS_RUSTDOC, &build.rustdoc)?;
+    replace(
+        "RUSTC_WRAPPER",
+        StandIn::Rustc,
+        rustc::USERS_WRAPPER,
+        &build.rustc_wrapper,
+    )?;
+    replace(
+        "RUSTDOC",
+        StandIn::Rustdoc,
+        rustdoc::USERS_RUSTDOC,
+        &build.rustdoc,
+    )?;
     c_compiler::stand_in(cargo, config)
 }

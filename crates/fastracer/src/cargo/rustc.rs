@@ -19,8 +19,11 @@ use crate::runtime;
 pub const USERS_WRAPPER: &str = "FASTRACER_RUSTC_WRAPPER";
 
 /// The hooks, with no runtime. The prebuilt standard library has none, which rustc must accept.
-pub const SANITIZER: [&str; 3] =
-    ["-Zsanitizer=thread", "-Zexternal-clangrt", "-Cunsafe-allow-abi-mismatch=sanitizer"];
+pub const SANITIZER: [&str; 3] = [
+    "-Zsanitizer=thread",
+    "-Zexternal-clangrt",
+    "-Cunsafe-allow-abi-mismatch=sanitizer",
+];
 
 const CODE_GENERATION: [&str; 5] = [
     // Accesses wider than 16 bytes get no hook.
@@ -48,28 +51,43 @@ pub fn run(words: Vec<OsString>) -> Result<ExitCode> {
     command.args(tools);
 
     let mut arguments = Arguments::expanded(given.clone())?;
-    let is_for_target = arguments.value("--target").is_some_and(|target| target == TARGET);
+    let is_for_target = arguments
+        .value("--target")
+        .is_some_and(|target| target == TARGET);
     let is_doctest = env::var_os(rustdoc::IN_DOCTESTS).is_some();
     let name = arguments.value("--crate-name");
     let is_cargos = name.is_some() && name == env::var_os("CARGO_CRATE_NAME").as_deref();
     if !is_for_target || !(is_cargos || is_doctest) {
         let status = process::status(command.args(given))?;
         // Cargo passes this on to build scripts, and some then avoid what sanitizers cannot see.
-        if is_for_target && arguments.values("--print").last().is_some_and(|it| *it == "cfg") {
+        if is_for_target
+            && arguments
+                .values("--print")
+                .last()
+                .is_some_and(|it| *it == "cfg")
+        {
             println!("sanitize=\"thread\"");
         }
         return Ok(process::exit_code(status));
     }
 
     let support = Support::inherited()?;
-    let mirror = if is_doctest { None } else { Mirror::prepare(&mut arguments, &support)? };
+    let mirror = if is_doctest {
+        None
+    } else {
+        Mirror::prepare(&mut arguments, &support)?
+    };
     instrument(&mut arguments, &support, is_doctest)?;
     let links = link_runtime(&mut arguments)?;
     let _file = pass(&mut command, &arguments)?;
     let status = process::status(command.env("RUSTC_BOOTSTRAP", "1"))?;
     if status.success() {
         amend_dependencies(&arguments, mirror.as_ref(), links)?;
-    } else if let Some(doubt) = mirror.map(|it| it.doubt()).or(support.doubt()).filter(|_| !is_doctest) {
+    } else if let Some(doubt) = mirror
+        .map(|it| it.doubt())
+        .or(support.doubt())
+        .filter(|_| !is_doctest)
+    {
         eprintln!("fastracer: note: {doubt}");
     }
     Ok(process::exit_code(status))
@@ -82,7 +100,9 @@ fn instrument(arguments: &mut Arguments, support: &Support, is_doctest: bool) ->
         bail!("the flags ask for -Zsanitizer={other}, which cannot be combined with fastracer");
     }
     // It would inline prebuilt code, whose synchronisation we cannot see, into checked functions.
-    arguments.remove("-C", |flag| matches!(flag.split('=').next(), Some("lto" | "linker-plugin-lto")));
+    arguments.remove("-C", |flag| {
+        matches!(flag.split('=').next(), Some("lto" | "linker-plugin-lto"))
+    });
     arguments.remove("-Z", |flag| flag == "external-clangrt");
     if arguments.codegen("debuginfo").is_none() && !arguments.has("-g") {
         arguments.add(["-Cdebuginfo=2"]);
@@ -93,7 +113,11 @@ fn instrument(arguments: &mut Arguments, support: &Support, is_doctest: bool) ->
     }
     arguments.add(SANITIZER);
     arguments.add(CODE_GENERATION);
-    if !arguments.values("--extern").iter().any(|it| it.as_encoded_bytes().starts_with(b"std=")) {
+    if !arguments
+        .values("--extern")
+        .iter()
+        .any(|it| it.as_encoded_bytes().starts_with(b"std="))
+    {
         arguments.add(support.std_flags());
     }
     Ok(())
@@ -102,10 +126,15 @@ fn instrument(arguments: &mut Arguments, support: &Support, is_doctest: bool) ->
 /// Returns whether the crate is linked.
 fn link_runtime(arguments: &mut Arguments) -> Result<bool> {
     let kinds = arguments.values("--crate-type");
-    let is_any_of = |names: &[&str]| kinds.iter().any(|kind| names.iter().any(|name| kind == name));
+    let is_any_of = |names: &[&str]| {
+        kinds
+            .iter()
+            .any(|kind| names.iter().any(|name| kind == name))
+    };
     let is_program = arguments.has("--test") || kinds.is_empty() || is_any_of(&["bin"]);
     let is_shared = is_any_of(&["cdylib", "dylib"]);
-    let with = |option, flags: Vec<OsString>| flags.into_iter().map(move |flag| joined(option, flag));
+    let with =
+        |option, flags: Vec<OsString>| flags.into_iter().map(move |flag| joined(option, flag));
     if is_program {
         let is_static = |flag: &&OsStr| flag.to_string_lossy().contains("+crt-static");
         ensure!(

@@ -35,7 +35,9 @@ impl Support {
         let banner = process::output(Command::new(rustc).arg("-vV"))?;
         let complaint = String::from_utf8_lossy(&banner.stderr);
         let banner = String::from_utf8_lossy(&banner.stdout);
-        let release = banner.lines().find_map(|line| line.strip_prefix("release: "));
+        let release = banner
+            .lines()
+            .find_map(|line| line.strip_prefix("release: "));
         let release = release
             .with_context(|| format!("`{} -vV` names no release: {complaint}", rustc.display()))?;
         ensure!(
@@ -48,12 +50,18 @@ impl Support {
                 format!("cannot follow Rust {release}: use 1.{OLDEST} to 1.{NEWEST_KNOWN}, or a newer fastracer")
             })
         })?;
-        Ok(Self { folder, release: release.into() })
+        Ok(Self {
+            folder,
+            release: release.into(),
+        })
     }
 
     /// Passes this on to the stand-ins under `cargo`.
     pub fn export(&self, cargo: &mut Command) {
-        cargo.env(FOLDER, &self.folder).env(RELEASE, &self.release).env(RUNTIME_NAME, RUNTIME.name);
+        cargo
+            .env(FOLDER, &self.folder)
+            .env(RELEASE, &self.release)
+            .env(RUNTIME_NAME, RUNTIME.name);
     }
 
     pub fn inherited() -> Result<Self> {
@@ -66,7 +74,11 @@ impl Support {
 
     /// The variables whose change makes a crate stale.
     pub fn variables(links: bool) -> &'static [&'static str] {
-        if links { &[FOLDER, RUNTIME_NAME] } else { &[FOLDER] }
+        if links {
+            &[FOLDER, RUNTIME_NAME]
+        } else {
+            &[FOLDER]
+        }
     }
 
     /// Whether the user's own build may use unstable features.
@@ -98,7 +110,10 @@ impl Support {
     /// Gives an edited crate the adapters.
     pub fn adapter_flags(&self) -> Result<[OsString; 2]> {
         let library = self.folder.join("libfastracer_support.rlib");
-        Ok([joined("--extern=fastracer_support=", library), remap(&sources()?, SOURCES_IN_REPORTS)])
+        Ok([
+            joined("--extern=fastracer_support=", library),
+            remap(&sources()?, SOURCES_IN_REPORTS),
+        ])
     }
 }
 
@@ -119,24 +134,42 @@ fn minor_version(release: &str) -> Option<u32> {
 
 fn compile(rustc: &Path, folder: &Path) -> Result<()> {
     let sources = sources()?;
-    let library = ["--crate-type=rlib", "-O", "-Cdebuginfo=1", "--target", TARGET];
+    let library = [
+        "--crate-type=rlib",
+        "-O",
+        "-Cdebuginfo=1",
+        "--target",
+        TARGET,
+    ];
     let facade = ["--extern=fastracer_support", "--extern=fastracer_macros"];
     for (name, root, flags) in [
         ("support", "support/lib.rs", &library[..]),
-        ("macros", "macros.rs", &["--crate-type=proc-macro", "--extern=proc_macro"]),
+        (
+            "macros",
+            "macros.rs",
+            &["--crate-type=proc-macro", "--extern=proc_macro"],
+        ),
         ("std", "std/lib.rs", &[&library[..], &facade].concat()),
     ] {
         let output = process::output(
             Command::new(rustc)
                 .env("RUSTC_BOOTSTRAP", "1")
-                .args(["--edition=2024", "--cap-lints=allow", "-Cmetadata=fastracer"])
+                .args([
+                    "--edition=2024",
+                    "--cap-lints=allow",
+                    "-Cmetadata=fastracer",
+                ])
                 .arg(format!("--crate-name=fastracer_{name}"))
                 .args([joined("--out-dir=", folder), joined("-Lcrate=", folder)])
                 .arg(remap(&sources, SOURCES_IN_REPORTS))
                 .args(flags)
                 .arg(sources.join(root)),
         )?;
-        ensure!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+        ensure!(
+            output.status.success(),
+            "{}",
+            String::from_utf8_lossy(&output.stderr)
+        );
     }
     Ok(())
 }

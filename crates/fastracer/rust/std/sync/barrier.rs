@@ -21,7 +21,12 @@ impl Barrier {
     #[must_use]
     #[inline]
     pub const fn new(parties: usize) -> Self {
-        Self { parties, arrivals: Mutex::new(0), round_over: Condvar::new(), edges: [0; 2] }
+        Self {
+            parties,
+            arrivals: Mutex::new(0),
+            round_over: Condvar::new(),
+            edges: [0; 2],
+        }
     }
 
     #[inline(never)]
@@ -37,7 +42,10 @@ impl Barrier {
         if is_leader {
             self.round_over.notify_all();
         }
-        drop(self.round_over.wait_while(arrivals, |arrivals| *arrivals / parties == round));
+        drop(
+            self.round_over
+                .wait_while(arrivals, |arrivals| *arrivals / parties == round),
+        );
         library.acquire(edge);
         BarrierWaitResult { is_leader }
     }
@@ -58,6 +66,9 @@ impl fmt::Debug for Barrier {
 
 impl fmt::Debug for BarrierWaitResult {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_struct("BarrierWaitResult").field("is_leader", &self.is_leader).finish()
+        formatter
+            .debug_struct("BarrierWaitResult")
+            .field("is_leader", &self.is_leader)
+            .finish()
     }
 }

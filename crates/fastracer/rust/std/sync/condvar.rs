@@ -60,7 +60,10 @@ impl Condvar {
             if !outcome.timed_out() {
                 library.acquire(name(self));
             }
-            (MutexGuard(Held::new(&library, lock, Sharing::Exclusive, real)), outcome)
+            (
+                MutexGuard(Held::new(&library, lock, Sharing::Exclusive, real)),
+                outcome,
+            )
         })
     }
 

@@ -26,7 +26,10 @@ impl<G> Held<G> {
     #[inline]
     pub fn new(library: &Library, lock: usize, sharing: Sharing, real: G) -> Self {
         library.lock(lock, sharing);
-        Self { section: Section { lock }, real: DropUnchecked::new(real) }
+        Self {
+            section: Section { lock },
+            real: DropUnchecked::new(real),
+        }
     }
 
     /// Ends the section, and returns the lock's name and the real guard.
@@ -99,7 +102,9 @@ macro_rules! lock {
                     Err(Poisoned(poison)) => fields.field("data", &&**poison.get_ref()),
                     Err(WouldBlock) => fields.field("data", &format_args!("<locked>")),
                 };
-                fields.field("poisoned", &self.is_poisoned()).finish_non_exhaustive()
+                fields
+                    .field("poisoned", &self.is_poisoned())
+                    .finish_non_exhaustive()
             }
         }
     };

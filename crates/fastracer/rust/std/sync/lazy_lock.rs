@@ -19,7 +19,10 @@ impl<T: RefUnwindSafe + UnwindSafe, F: UnwindSafe> RefUnwindSafe for LazyLock<T,
 impl<T, F: FnOnce() -> T> LazyLock<T, F> {
     #[inline]
     pub const fn new(initialiser: F) -> Self {
-        Self { value: OnceLock::new(), initialiser: Cell::new(Some(initialiser)) }
+        Self {
+            value: OnceLock::new(),
+            initialiser: Cell::new(Some(initialiser)),
+        }
     }
 
     #[inline]
@@ -69,7 +72,10 @@ impl<T: Default> Default for LazyLock<T> {
 
 impl<T, F> From<T> for LazyLock<T, F> {
     fn from(value: T) -> Self {
-        Self { value: value.into(), initialiser: Cell::new(None) }
+        Self {
+            value: value.into(),
+            initialiser: Cell::new(None),
+        }
     }
 }
 

@@ -28,7 +28,10 @@ impl<T> Message<T> {
     fn seal(library: &Library, value: T) -> Self {
         let edge = Box::new(0);
         library.release(name(&*edge));
-        Self { value: Some(value), edge }
+        Self {
+            value: Some(value),
+            edge,
+        }
     }
 
     fn open(mut self, library: &Library) -> T {
@@ -60,7 +63,11 @@ struct End<R> {
 impl<R> End<R> {
     fn new(gone: usize, real: R, channel: &Arc<Channel>) -> Self {
         let channel = DropUnchecked::new(Arc::clone(channel));
-        Self { gone: ReleaseOnDrop(gone), real: DropUnchecked::new(real), channel }
+        Self {
+            gone: ReleaseOnDrop(gone),
+            real: DropUnchecked::new(real),
+            channel,
+        }
     }
 
     /// Takes back a message that found no receiver.
@@ -79,7 +86,13 @@ impl<R: Clone> Clone for End<R> {
 fn ends<S, R>(capacity: Option<usize>, make: impl FnOnce() -> (S, R)) -> (End<S>, End<R>) {
     let _library = Library::enter();
     let sends = AtomicUsize::new(0);
-    let channel = Arc::new(Channel { senders_gone: 0, receiver_gone: 0, room: 0, capacity, sends });
+    let channel = Arc::new(Channel {
+        senders_gone: 0,
+        receiver_gone: 0,
+        room: 0,
+        capacity,
+        sends,
+    });
     let (sender, receiver) = make();
     (
         End::new(name(&channel.senders_gone), sender, &channel),
@@ -120,14 +133,18 @@ pub struct SyncSender<T>(End<real::SyncSender<Message<T>>>);
 impl<T> SyncSender<T> {
     pub fn send(&self, value: T) -> Result<(), SendError<T>> {
         let library = Library::enter();
-        let sent = self.in_room(&library, || self.0.real.send(Message::seal(&library, value)));
+        let sent = self.in_room(&library, || {
+            self.0.real.send(Message::seal(&library, value))
+        });
         sent.map_err(|SendError(message)| SendError(self.0.refused(&library, message)))
     }
 
     pub fn try_send(&self, value: T) -> Result<(), TrySendError<T>> {
         use TrySendError::{Disconnected, Full};
         let library = Library::enter();
-        let sent = self.in_room(&library, || self.0.real.try_send(Message::seal(&library, value)));
+        let sent = self.in_room(&library, || {
+            self.0.real.try_send(Message::seal(&library, value))
+        });
         sent.map_err(|error| match error {
             Full(message) => Full(message.open(&library)),
             Disconnected(message) => Disconnected(self.0.refused(&library, message)),
@@ -163,7 +180,9 @@ impl<T> Receiver<T> {
     }
 
     pub fn recv_timeout(&self, limit: Duration) -> Result<T, RecvTimeoutError> {
-        self.receive(RecvTimeoutError::Disconnected, |real| real.recv_timeout(limit))
+        self.receive(RecvTimeoutError::Disconnected, |real| {
+            real.recv_timeout(limit)
+        })
     }
 
     pub fn iter(&self) -> Iter<'_, T> {

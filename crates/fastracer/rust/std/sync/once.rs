@@ -33,7 +33,8 @@ impl Once {
     pub fn call_once<F: FnOnce()>(&self, initialiser: F) {
         let library = Library::enter();
         let mut initialiser = Some(initialiser);
-        self.0.call_once(|| initialise(&library, name(self), initialiser.take().unwrap()));
+        self.0
+            .call_once(|| initialise(&library, name(self), initialiser.take().unwrap()));
         library.acquire(name(self));
         // An unused initialiser is dropped in the caller's mode.
         drop(library);
@@ -87,13 +88,18 @@ impl<T> OnceLock<T> {
     #[must_use]
     #[inline]
     pub const fn new() -> Self {
-        Self { real: std::sync::OnceLock::new(), edge: 0 }
+        Self {
+            real: std::sync::OnceLock::new(),
+            edge: 0,
+        }
     }
 
     #[inline]
     pub fn get(&self) -> Option<&T> {
         let library = Library::enter();
-        self.real.get().inspect(|_| library.acquire(name(&self.edge)))
+        self.real
+            .get()
+            .inspect(|_| library.acquire(name(&self.edge)))
     }
 
     pub fn get_mut(&mut self) -> Option<&mut T> {
@@ -118,7 +124,9 @@ impl<T> OnceLock<T> {
         let mut initialiser = Some(initialiser);
         let library = Library::enter();
         let edge = name(&self.edge);
-        let value = self.real.get_or_init(|| initialise(&library, edge, initialiser.take().unwrap()));
+        let value = self
+            .real
+            .get_or_init(|| initialise(&library, edge, initialiser.take().unwrap()));
         library.acquire(edge);
         value
     }
@@ -140,7 +148,10 @@ impl<T> Default for OnceLock<T> {
 
 impl<T> From<T> for OnceLock<T> {
     fn from(value: T) -> Self {
-        Self { real: value.into(), edge: 0 }
+        Self {
+            real: value.into(),
+            edge: 0,
+        }
     }
 }
 
@@ -171,6 +182,9 @@ pub(super) fn describe(
 ) -> fmt::Result {
     match value {
         Some(value) => formatter.debug_tuple(kind).field(value).finish(),
-        None => formatter.debug_tuple(kind).field(&format_args!("<uninit>")).finish(),
+        None => formatter
+            .debug_tuple(kind)
+            .field(&format_args!("<uninit>"))
+            .finish(),
     }
 }

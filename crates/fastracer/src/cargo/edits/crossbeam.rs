@@ -2,19 +2,49 @@
 
 use super::{Change, Edit, Package};
 
-pub const EPOCH: Package = Package { name: "crossbeam-epoch", since: [0, 9], edits: epoch, is_essential: false };
-pub const DEQUE: Package = Package { name: "crossbeam-deque", since: [0, 8], edits: deque, is_essential: false };
-pub const UTILS: Package = Package { name: "crossbeam-utils", since: [0, 8], edits: utils, is_essential: false };
+pub const EPOCH: Package = Package {
+    name: "crossbeam-epoch",
+    since: [0, 9],
+    edits: epoch,
+    is_essential: false,
+};
+pub const DEQUE: Package = Package {
+    name: "crossbeam-deque",
+    since: [0, 8],
+    edits: deque,
+    is_essential: false,
+};
+pub const UTILS: Package = Package {
+    name: "crossbeam-utils",
+    since: [0, 8],
+    edits: utils,
+    is_essential: false,
+};
 
 /// The collector is shared with rayon's workers, whose part in it is unseen.
 fn epoch() -> Vec<Edit> {
-    let enter = |how| format!("let __collector = fastracer_support::crossbeam::Collector::{how}();");
-    let method = |name, how| Edit::begin("internal.rs", format!("impl Local / fn {name}"), enter(how));
+    let enter =
+        |how| format!("let __collector = fastracer_support::crossbeam::Collector::{how}();");
+    let method =
+        |name, how| Edit::begin("internal.rs", format!("impl Local / fn {name}"), enter(how));
     let mut edits = vec![
         Edit::begin("default.rs", "fn with_handle", enter("enter")),
-        Edit::through("deferred.rs", "impl Deferred / pub(crate) fn call", "fastracer_support::crossbeam::destroy("),
+        Edit::through(
+            "deferred.rs",
+            "impl Deferred / pub(crate) fn call",
+            "fastracer_support::crossbeam::destroy(",
+        ),
     ];
-    edits.extend(["register", "pin", "flush", "acquire_handle", "release_handle"].map(|name| method(name, "enter")));
+    edits.extend(
+        [
+            "register",
+            "pin",
+            "flush",
+            "acquire_handle",
+            "release_handle",
+        ]
+        .map(|name| method(name, "enter")),
+    );
     edits.extend(["unpin", "repin", "defer"].map(|name| method(name, "enter_releasing")));
     edits
 }

@@ -2,8 +2,18 @@
 
 use super::{Edit, Package};
 
-pub const PARKING_LOT: Package = Package { name: "parking_lot", since: [0, 11], edits: parking_lot, is_essential: false };
-pub const DASHMAP: Package = Package { name: "dashmap", since: [5, 4], edits: dashmap, is_essential: false };
+pub const PARKING_LOT: Package = Package {
+    name: "parking_lot",
+    since: [0, 11],
+    edits: parking_lot,
+    is_essential: false,
+};
+pub const DASHMAP: Package = Package {
+    name: "dashmap",
+    since: [5, 4],
+    edits: dashmap,
+    is_essential: false,
+};
 
 const ITSELF: &str = "fastracer_support::events::name(self)";
 
@@ -11,31 +21,69 @@ const ITSELF: &str = "fastracer_support::events::name(self)";
 type Methods = &'static [(&'static str, &'static str, &'static str)];
 
 const MUTEX: Methods = &[
-    ("lock try_lock try_lock_for try_lock_until", "Nothing", "Exclusive"),
+    (
+        "lock try_lock try_lock_for try_lock_until",
+        "Nothing",
+        "Exclusive",
+    ),
     ("unlock unlock_fair", "Exclusive", "Nothing"),
     ("bump", "Exclusive", "Exclusive"),
 ];
 
 const RW_LOCK: Methods = &[
-    ("lock_exclusive try_lock_exclusive try_lock_exclusive_for try_lock_exclusive_until", "Nothing", "Exclusive"),
-    ("lock_shared try_lock_shared try_lock_shared_for try_lock_shared_until", "Nothing", "Shared"),
-    ("lock_shared_recursive try_lock_shared_recursive", "Nothing", "Shared"),
-    ("try_lock_shared_recursive_for try_lock_shared_recursive_until", "Nothing", "Shared"),
-    ("lock_upgradable try_lock_upgradable try_lock_upgradable_for try_lock_upgradable_until", "Nothing", "Upgradable"),
-    ("unlock_exclusive unlock_exclusive_fair", "Exclusive", "Nothing"),
+    (
+        "lock_exclusive try_lock_exclusive try_lock_exclusive_for try_lock_exclusive_until",
+        "Nothing",
+        "Exclusive",
+    ),
+    (
+        "lock_shared try_lock_shared try_lock_shared_for try_lock_shared_until",
+        "Nothing",
+        "Shared",
+    ),
+    (
+        "lock_shared_recursive try_lock_shared_recursive",
+        "Nothing",
+        "Shared",
+    ),
+    (
+        "try_lock_shared_recursive_for try_lock_shared_recursive_until",
+        "Nothing",
+        "Shared",
+    ),
+    (
+        "lock_upgradable try_lock_upgradable try_lock_upgradable_for try_lock_upgradable_until",
+        "Nothing",
+        "Upgradable",
+    ),
+    (
+        "unlock_exclusive unlock_exclusive_fair",
+        "Exclusive",
+        "Nothing",
+    ),
     ("unlock_shared unlock_shared_fair", "Shared", "Nothing"),
-    ("unlock_upgradable unlock_upgradable_fair", "Upgradable", "Nothing"),
+    (
+        "unlock_upgradable unlock_upgradable_fair",
+        "Upgradable",
+        "Nothing",
+    ),
     ("bump_exclusive", "Exclusive", "Exclusive"),
     ("bump_shared", "Shared", "Shared"),
     ("bump_upgradable", "Upgradable", "Upgradable"),
-    ("upgrade try_upgrade try_upgrade_for try_upgrade_until", "Upgradable", "Exclusive"),
+    (
+        "upgrade try_upgrade try_upgrade_for try_upgrade_until",
+        "Upgradable",
+        "Exclusive",
+    ),
     ("downgrade", "Exclusive", "Shared"),
     ("downgrade_to_upgradable", "Exclusive", "Upgradable"),
     ("downgrade_upgradable", "Upgradable", "Shared"),
 ];
 
 fn parking_lot() -> Vec<Edit> {
-    let wait = format!("fastracer_support::raw_lock::wait({ITSELF}, fastracer_support::events::name(mutex),");
+    let wait = format!(
+        "fastracer_support::raw_lock::wait({ITSELF}, fastracer_support::events::name(mutex),"
+    );
     let notify = format!("fastracer_support::events::release({ITSELF});");
     let mut edits = vec![
         Edit::through("condvar.rs", "impl Condvar / fn wait_until_internal", &wait),
@@ -56,10 +104,16 @@ fn raw_lock(file: &'static str, kind: &str, methods: Methods) -> Vec<Edit> {
     let mut edits = Vec::new();
     for (names, before, after) in methods {
         let module = "fastracer_support::raw_lock";
-        let call = format!("{module}::change({ITSELF}, {module}::Hold::{before}, {module}::Hold::{after},");
+        let call = format!(
+            "{module}::change({ITSELF}, {module}::Hold::{before}, {module}::Hold::{after},"
+        );
         for name in names.split(' ') {
             let edit = Edit::through(file, format!("for {kind} / fn {name}"), &call);
-            edits.push(if edits.is_empty() { edit } else { edit.optional() });
+            edits.push(if edits.is_empty() {
+                edit
+            } else {
+                edit.optional()
+            });
         }
     }
     edits

@@ -33,9 +33,12 @@ impl Mirror {
         let numbers = ["CARGO_PKG_VERSION_MAJOR", "CARGO_PKG_VERSION_MINOR"];
         if numbers.map(|number| variable(number).parse().unwrap_or(0)) < package.since {
             let [major, minor] = package.since;
-            let advice = format!("cannot follow {name} {version}: update it to {major}.{minor} or later");
+            let advice =
+                format!("cannot follow {name} {version}: update it to {major}.{minor} or later");
             ensure!(!package.is_essential, advice);
-            eprintln!("fastracer: warning: {advice}; until then, it may hide races or raise false alarms");
+            eprintln!(
+                "fastracer: warning: {advice}; until then, it may hide races or raise false alarms"
+            );
             return Ok(None);
         }
         let mirror = Self {
@@ -43,13 +46,19 @@ impl Mirror {
             original: variable("CARGO_MANIFEST_DIR").into(),
             folder: rustc::output(arguments, "mirror").context("cargo names no output folder")?,
         };
-        mirror.fill(package).and_then(|()| mirror.redirect(arguments)).with_context(|| mirror.doubt())?;
+        mirror
+            .fill(package)
+            .and_then(|()| mirror.redirect(arguments))
+            .with_context(|| mirror.doubt())?;
         arguments.add(support.adapter_flags()?);
         Ok(Some(mirror))
     }
 
     pub fn doubt(&self) -> String {
-        format!("cannot follow {}; use an earlier release of it, or a newer fastracer", self.release)
+        format!(
+            "cannot follow {}; use an earlier release of it, or a newer fastracer",
+            self.release
+        )
     }
 
     /// Rewrites a dependency file, so that cargo watches the originals.
@@ -62,7 +71,10 @@ impl Mirror {
         let edits = (package.edits)();
         let mut by_file: BTreeMap<PathBuf, Vec<&Edit>> = BTreeMap::new();
         for edit in &edits {
-            by_file.entry(Path::new("src").join(edit.file)).or_default().push(edit);
+            by_file
+                .entry(Path::new("src").join(edit.file))
+                .or_default()
+                .push(edit);
         }
         by_file.retain(|file, edits| {
             self.original.join(file).exists() || edits.iter().any(|edit| !edit.is_optional)
@@ -71,7 +83,10 @@ impl Mirror {
             fs_err::remove_dir_all(&self.folder)?;
         }
         self.link(Path::new(""), &by_file.keys().collect::<Vec<_>>())?;
-        let sources = support::sources()?.to_string_lossy().escape_default().to_string();
+        let sources = support::sources()?
+            .to_string_lossy()
+            .escape_default()
+            .to_string();
         for (file, edits) in by_file {
             let text = fs_err::read_to_string(self.original.join(&file))?;
             let edited = source::edit(&text, &edits).with_context(|| file.display().to_string())?;
@@ -86,7 +101,10 @@ impl Mirror {
         for entry in fs_err::read_dir(self.original.join(folder))? {
             let path = folder.join(entry?.file_name());
             match edited.iter().find(|file| file.starts_with(&path)) {
-                None => fs_err::os::unix::fs::symlink(self.original.join(&path), self.folder.join(&path))?,
+                None => fs_err::os::unix::fs::symlink(
+                    self.original.join(&path),
+                    self.folder.join(&path),
+                )?,
                 Some(file) if **file != path => self.link(&path, edited)?,
                 Some(_) => {}
             }
@@ -95,10 +113,16 @@ impl Mirror {
     }
 
     fn redirect(&self, arguments: &mut Arguments) -> Result<()> {
-        let root = arguments.0.iter_mut().find(|word| Path::new(word).ends_with("src/lib.rs"));
+        let root = arguments
+            .0
+            .iter_mut()
+            .find(|word| Path::new(word).ends_with("src/lib.rs"));
         *root.context("its root is not src/lib.rs")? = self.folder.join("src/lib.rs").into();
         arguments.remove("--cap-lints", |_| true);
-        arguments.add(["--cap-lints=allow".into(), support::remap(&self.folder, &self.original)]);
+        arguments.add([
+            "--cap-lints=allow".into(),
+            support::remap(&self.folder, &self.original),
+        ]);
         Ok(())
     }
 }

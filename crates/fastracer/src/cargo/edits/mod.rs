@@ -60,7 +60,12 @@ const LIBRARY_MODE: &str = "let __library = fastracer_support::events::Library::
 
 impl Edit {
     fn new(file: &'static str, item: impl Into<String>, change: Change) -> Self {
-        Self { file, item: item.into(), change, is_optional: false }
+        Self {
+            file,
+            item: item.into(),
+            change,
+            is_optional: false,
+        }
     }
 
     fn begin(file: &'static str, item: impl Into<String>, code: impl Into<String>) -> Self {
@@ -74,10 +79,17 @@ impl Edit {
 
     /// Passes the function's body, as a closure, to a call that `opening` begins.
     fn through(file: &'static str, item: impl Into<String>, opening: &str) -> Self {
-        Self::new(file, item, Change::Wrap(format!("{opening} ||"), ")".into()))
+        Self::new(
+            file,
+            item,
+            Change::Wrap(format!("{opening} ||"), ")".into()),
+        )
     }
 
     fn optional(self) -> Self {
-        Self { is_optional: true, ..self }
+        Self {
+            is_optional: true,
+            ..self
+        }
     }
 }

@@ -4,7 +4,12 @@
 use super::mirror::SOURCES;
 use super::{Change, Edit, Package};
 
-pub const PACKAGE: Package = Package { name: "rayon", since: [1, 6], edits, is_essential: true };
+pub const PACKAGE: Package = Package {
+    name: "rayon",
+    since: [1, 6],
+    edits,
+    is_essential: true,
+};
 
 const PLUMBING: &str = "iter/plumbing/mod.rs";
 
@@ -30,22 +35,38 @@ const PRODUCERS: &[Carrier] = &[
     ("slice/rchunks.rs", "RChunksMutProducer", NOTHING),
     ("slice/rchunks.rs", "RChunksExactProducer", NOTHING),
     ("slice/rchunks.rs", "RChunksExactMutProducer", NOTHING),
-    ("iter/chain.rs", "ChainProducer", "A::__carry().max(B::__carry())"),
+    (
+        "iter/chain.rs",
+        "ChainProducer",
+        "A::__carry().max(B::__carry())",
+    ),
     ("iter/chunks.rs", "ChunkProducer", AS_ITS_SOURCE),
     ("iter/cloned.rs", "ClonedProducer", AS_ITS_SOURCE),
     ("iter/copied.rs", "CopiedProducer", AS_ITS_SOURCE),
     ("iter/enumerate.rs", "EnumerateProducer", AS_ITS_SOURCE),
     ("iter/inspect.rs", "InspectProducer", AS_ITS_SOURCE),
-    ("iter/interleave.rs", "InterleaveProducer", "I::__carry().max(J::__carry())"),
+    (
+        "iter/interleave.rs",
+        "InterleaveProducer",
+        "I::__carry().max(J::__carry())",
+    ),
     ("iter/len.rs", "MaxLenProducer", AS_ITS_SOURCE),
     ("iter/len.rs", "MinLenProducer", AS_ITS_SOURCE),
     ("iter/map.rs", "MapProducer", AS_ITS_SOURCE),
     ("iter/panic_fuse.rs", "PanicFuseProducer", AS_ITS_SOURCE),
-    ("iter/repeat.rs", "RepeatNProducer", "Carry::of_total::<T>()"),
+    (
+        "iter/repeat.rs",
+        "RepeatNProducer",
+        "Carry::of_total::<T>()",
+    ),
     ("iter/rev.rs", "RevProducer", AS_ITS_SOURCE),
     ("iter/step_by.rs", "StepByProducer", AS_ITS_SOURCE),
     ("iter/update.rs", "UpdateProducer", AS_ITS_SOURCE),
-    ("iter/zip.rs", "ZipProducer", "A::__carry().max(B::__carry())"),
+    (
+        "iter/zip.rs",
+        "ZipProducer",
+        "A::__carry().max(B::__carry())",
+    ),
 ];
 
 const CONSUMERS: &[Carrier] = &[
@@ -54,16 +75,40 @@ const CONSUMERS: &[Carrier] = &[
     ("iter/find.rs", "FindConsumer", NOTHING),
     ("iter/for_each.rs", "ForEachConsumer", NOTHING),
     ("iter/noop.rs", "NoopConsumer", NOTHING),
-    ("iter/find_first_last/mod.rs", "FindConsumer", "if std::mem::needs_drop::<T>() { Carry::Anything } else { Carry::Nothing }"),
+    (
+        "iter/find_first_last/mod.rs",
+        "FindConsumer",
+        "if std::mem::needs_drop::<T>() { Carry::Anything } else { Carry::Nothing }",
+    ),
     ("iter/fold.rs", "FoldConsumer", "Carry::of::<U>()"),
     ("iter/fold.rs", "FoldWithConsumer", "Carry::of::<U>()"),
-    ("iter/product.rs", "ProductConsumer", "Carry::of_total::<P>()"),
+    (
+        "iter/product.rs",
+        "ProductConsumer",
+        "Carry::of_total::<P>()",
+    ),
     ("iter/reduce.rs", "ReduceConsumer", "Carry::of::<T>()"),
     ("iter/sum.rs", "SumConsumer", "Carry::of_total::<S>()"),
-    ("iter/try_fold.rs", "TryFoldConsumer", "Carry::of::<U::Output>()"),
-    ("iter/try_fold.rs", "TryFoldWithConsumer", "Carry::of::<U::Output>()"),
-    ("iter/try_reduce.rs", "TryReduceConsumer", "Carry::of::<T::Output>()"),
-    ("iter/try_reduce_with.rs", "TryReduceWithConsumer", "Carry::of::<T::Output>()"),
+    (
+        "iter/try_fold.rs",
+        "TryFoldConsumer",
+        "Carry::of::<U::Output>()",
+    ),
+    (
+        "iter/try_fold.rs",
+        "TryFoldWithConsumer",
+        "Carry::of::<U::Output>()",
+    ),
+    (
+        "iter/try_reduce.rs",
+        "TryReduceConsumer",
+        "Carry::of::<T::Output>()",
+    ),
+    (
+        "iter/try_reduce_with.rs",
+        "TryReduceWithConsumer",
+        "Carry::of::<T::Output>()",
+    ),
     ("iter/cloned.rs", "ClonedConsumer", AS_ITS_SINK),
     ("iter/copied.rs", "CopiedConsumer", AS_ITS_SINK),
     ("iter/filter.rs", "FilterConsumer", AS_ITS_SINK),
@@ -72,26 +117,55 @@ const CONSUMERS: &[Carrier] = &[
     ("iter/flatten_iter.rs", "FlattenIterConsumer", AS_ITS_SINK),
     ("iter/inspect.rs", "InspectConsumer", AS_ITS_SINK),
     ("iter/map.rs", "MapConsumer", AS_ITS_SINK),
-    ("iter/map_with.rs", "MapInitConsumer", "C::__carry().max(Carry::of::<U>())"),
-    ("iter/map_with.rs", "MapWithConsumer", "C::__carry().max(Carry::of::<U>())"),
+    (
+        "iter/map_with.rs",
+        "MapInitConsumer",
+        "C::__carry().max(Carry::of::<U>())",
+    ),
+    (
+        "iter/map_with.rs",
+        "MapWithConsumer",
+        "C::__carry().max(Carry::of::<U>())",
+    ),
     ("iter/panic_fuse.rs", "PanicFuseConsumer", AS_ITS_SINK),
     ("iter/positions.rs", "PositionsConsumer", AS_ITS_SINK),
     ("iter/skip_any.rs", "SkipAnyConsumer", AS_ITS_SINK),
-    ("iter/skip_any_while.rs", "SkipAnyWhileConsumer", AS_ITS_SINK),
+    (
+        "iter/skip_any_while.rs",
+        "SkipAnyWhileConsumer",
+        AS_ITS_SINK,
+    ),
     ("iter/take_any.rs", "TakeAnyConsumer", AS_ITS_SINK),
-    ("iter/take_any_while.rs", "TakeAnyWhileConsumer", AS_ITS_SINK),
-    ("iter/unzip.rs", "UnzipConsumer", "CA::__carry().max(CB::__carry())"),
+    (
+        "iter/take_any_while.rs",
+        "TakeAnyWhileConsumer",
+        AS_ITS_SINK,
+    ),
+    (
+        "iter/unzip.rs",
+        "UnzipConsumer",
+        "CA::__carry().max(CB::__carry())",
+    ),
     ("iter/update.rs", "UpdateConsumer", AS_ITS_SINK),
     ("iter/while_some.rs", "WhileSomeConsumer", AS_ITS_SINK),
 ];
 
 fn edits() -> Vec<Edit> {
-    let drive = |call| format!("if !fastracer_support::plan::is_off() {{ return __fastracer::{call}; }}");
+    let drive =
+        |call| format!("if !fastracer_support::plan::is_off() {{ return __fastracer::{call}; }}");
     let module = format!("#[path = \"{SOURCES}/rayon/mod.rs\"] mod __fastracer;");
     let mut edits = vec![
         Edit::new(PLUMBING, "", Change::Append(module)),
-        Edit::begin(PLUMBING, "fn bridge_producer_consumer", drive("drive_indexed(len, producer, consumer)")),
-        Edit::begin(PLUMBING, "fn bridge_unindexed", drive("drive_unindexed(producer, consumer)")),
+        Edit::begin(
+            PLUMBING,
+            "fn bridge_producer_consumer",
+            drive("drive_indexed(len, producer, consumer)"),
+        ),
+        Edit::begin(
+            PLUMBING,
+            "fn bridge_unindexed",
+            drive("drive_unindexed(producer, consumer)"),
+        ),
         Edit::begin(PLUMBING, "trait Producer", carries("Carry::Anything")),
         Edit::begin(PLUMBING, "trait Consumer", carries("Carry::Anything")),
     ];
@@ -121,19 +195,33 @@ fn collecting() -> [Edit; 2] {
     let one_by_one = "return iter.into_iter().fold(self, Folder::consume);";
     [
         Edit::unchecked("iter/extend.rs", "for ListVecFolder / fn consume", ""),
-        Edit::begin("iter/extend.rs", "for ListVecFolder / fn consume_iter", one_by_one),
+        Edit::begin(
+            "iter/extend.rs",
+            "for ListVecFolder / fn consume_iter",
+            one_by_one,
+        ),
     ]
 }
 
 /// `par_bridge` takes its items in order, and only for itself asks for the thread's index.
 fn bridging() -> [Edit; 2] {
-    let replace = |old, new: &str| Edit::new("iter/par_bridge.rs", "fn fold_with", Change::Replace(old, new.into()));
+    let replace = |old, new: &str| {
+        Edit::new(
+            "iter/par_bridge.rs",
+            "fn fold_with",
+            Change::Replace(old, new.into()),
+        )
+    };
     [
         replace(
             "iter.next()",
             "({ use fastracer_support::events::*; let turn = name(&self.split_count); \
                 acquire(turn); let _next = ReleaseOnDrop(turn); iter.next() })",
         ),
-        replace("current_thread_index()", "fastracer_support::events::unchecked(current_thread_index)").optional(),
+        replace(
+            "current_thread_index()",
+            "fastracer_support::events::unchecked(current_thread_index)",
+        )
+        .optional(),
     ]
 }

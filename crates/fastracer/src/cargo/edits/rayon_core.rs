@@ -2,17 +2,37 @@
 
 use super::{Change, Edit, LIBRARY_MODE, Package};
 
-pub const PACKAGE: Package = Package { name: "rayon-core", since: [1, 10], edits, is_essential: true };
+pub const PACKAGE: Package = Package {
+    name: "rayon-core",
+    since: [1, 10],
+    edits,
+    is_essential: true,
+};
 
 const POOL: &str = "fastracer_support::pool";
 
 fn edits() -> Vec<Edit> {
-    [fork_join(), scopes(), detached(), scheduler(), thread_index()].into_iter().flatten().collect()
+    [
+        fork_join(),
+        scopes(),
+        detached(),
+        scheduler(),
+        thread_index(),
+    ]
+    .into_iter()
+    .flatten()
+    .collect()
 }
 
 fn fork_join() -> Vec<Edit> {
-    let scope = |construct| format!("let __scope = &fastracer_support::task::Scope::begin({POOL}::{construct});");
-    let side = |name| format!("let {name} = move |context: FnContext| __scope.run(None, move || {name}(context));");
+    let scope = |construct| {
+        format!("let __scope = &fastracer_support::task::Scope::begin({POOL}::{construct});")
+    };
+    let side = |name| {
+        format!(
+            "let {name} = move |context: FnContext| __scope.run(None, move || {name}(context));"
+        )
+    };
     let join = [scope("JOIN"), side("oper_a"), side("oper_b")].concat();
     let install = scope("INSTALL") + "let op = move || __scope.run(None, op);";
     let broadcast = scope("BROADCAST")
@@ -54,7 +74,8 @@ fn scopes() -> Vec<Edit> {
 }
 
 fn detached() -> Vec<Edit> {
-    let spawn = format!("let __task = {POOL}::Spawned::detached(); let func = move || __task.run(func);");
+    let spawn =
+        format!("let __task = {POOL}::Spawned::detached(); let func = move || __task.run(func);");
     let broadcast = format!(
         "let __threads = fastracer_support::events::unchecked(|| registry.num_threads()); \
          let __copies = {POOL}::Copies::new(__threads, op, {POOL}::Spawned::detached); \
@@ -68,7 +89,11 @@ fn detached() -> Vec<Edit> {
         Edit::unchecked("spawn/mod.rs", "fn spawn_in", &spawn),
         Edit::unchecked("spawn/mod.rs", "fn spawn_fifo_in", &spawn),
         Edit::unchecked("broadcast/mod.rs", "fn spawn_broadcast_in", &broadcast),
-        Edit::begin("lib.rs", "impl<S> ThreadPoolBuilder / fn panic_handler", handler),
+        Edit::begin(
+            "lib.rs",
+            "impl<S> ThreadPoolBuilder / fn panic_handler",
+            handler,
+        ),
     ]
 }
 
@@ -104,7 +129,15 @@ fn thread_index() -> Vec<Edit> {
         learn("__worker")
     );
     vec![
-        Edit::new("thread_pool/mod.rs", "fn current_thread_index", Change::Wrap(before, after)),
-        Edit::begin("broadcast/mod.rs", "fn index", LIBRARY_MODE.to_owned() + &learn("self.worker")),
+        Edit::new(
+            "thread_pool/mod.rs",
+            "fn current_thread_index",
+            Change::Wrap(before, after),
+        ),
+        Edit::begin(
+            "broadcast/mod.rs",
+            "fn index",
+            LIBRARY_MODE.to_owned() + &learn("self.worker"),
+        ),
     ]
 }

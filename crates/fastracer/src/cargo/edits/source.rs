@@ -32,7 +32,11 @@ pub fn edit(text: &str, edits: &[&Edit]) -> Result<String> {
                 Change::Append(_) => {}
             }
         }
-        ensure!(edit.is_optional || splices.len() > before, "`{}` is not as expected", edit.item);
+        ensure!(
+            edit.is_optional || splices.len() > before,
+            "`{}` is not as expected",
+            edit.item
+        );
     }
     splices.sort_by_key(|(place, _)| place.start);
     let mut edited = text.to_owned();
@@ -53,11 +57,16 @@ fn inside(group: &Group) -> Vec<TokenTree> {
 }
 
 /// Where in `tokens` the sequence `pattern` stands.
-fn matches<'a>(tokens: &'a [TokenTree], pattern: &[TokenTree]) -> impl Iterator<Item = &'a [TokenTree]> {
+fn matches<'a>(
+    tokens: &'a [TokenTree],
+    pattern: &[TokenTree],
+) -> impl Iterator<Item = &'a [TokenTree]> {
     let same = |(a, b): (&TokenTree, &TokenTree)| {
         std::mem::discriminant(a) == std::mem::discriminant(b) && a.to_string() == b.to_string()
     };
-    tokens.windows(pattern.len()).filter(move |window| window.iter().zip(pattern).all(same))
+    tokens
+        .windows(pattern.len())
+        .filter(move |window| window.iter().zip(pattern).all(same))
 }
 
 /// The braces of the items, at any depth, whose nested headers hold the patterns of `path`.
@@ -83,7 +92,9 @@ fn bodies(tokens: &[TokenTree], path: &[Vec<TokenTree>]) -> Vec<Group> {
 
 fn occurrences(group: &Group, pattern: &[TokenTree]) -> Vec<Range<usize>> {
     let tokens = inside(group);
-    let extent = |run: &[TokenTree]| run[0].span().byte_range().start..run[run.len() - 1].span().byte_range().end;
+    let extent = |run: &[TokenTree]| {
+        run[0].span().byte_range().start..run[run.len() - 1].span().byte_range().end
+    };
     let mut found: Vec<_> = matches(&tokens, pattern).map(extent).collect();
     for token in &tokens {
         if let TokenTree::Group(inner) = token {
@@ -97,7 +108,8 @@ fn occurrences(group: &Group, pattern: &[TokenTree]) -> Vec<Range<usize>> {
 mod tests {
     use super::*;
 
-    const TEXT: &str = "// fn f() { é }\nfn f();\nimpl A { fn f() { g(x\n.y()) } }\nimpl B { fn f() {} }";
+    const TEXT: &str =
+        "// fn f() { é }\nfn f();\nimpl A { fn f() { g(x\n.y()) } }\nimpl B { fn f() {} }";
 
     #[test]
     fn edits_only_the_named_items_and_keeps_lines() {
@@ -115,7 +127,12 @@ mod tests {
     #[test]
     fn a_missing_item_is_an_error_unless_optional() {
         let missing = Edit::begin("", "impl A / fn g", "");
-        assert!(edit(TEXT, &[&missing]).unwrap_err().to_string().contains("impl A / fn g"));
+        assert!(
+            edit(TEXT, &[&missing])
+                .unwrap_err()
+                .to_string()
+                .contains("impl A / fn g")
+        );
         assert_eq!(edit(TEXT, &[&missing.optional()]).unwrap(), TEXT);
     }
 }
