@@ -57,7 +57,7 @@ Priority: optional
 Installed-Size: $(du -sk "$stage/deb/usr" | cut -f1)
 Depends: libc6 (>= $(getconf GNU_LIBC_VERSION | cut -d' ' -f2)), libgcc-s1
 Recommends: g++ | clang, libtbb-dev
-Suggests: gfortran
+Suggests: gcc-$(gcc -dumpversion)-plugin-dev, gfortran, llvm-dev
 Description: data-race detector for task-parallel programs
  It finds the races of every schedule in one run of an unmodified oneTBB,
  OpenMP, rayon or pthreads program.

@@ -56,6 +56,6 @@ fn one_file_for_each_rank_merges_later() {
         "FASTRACER_OPTIONS='json=rank.%p.json exitcode=0' mpirun.mpich -n 2 ./a.out
          fastracer report rank.*.json --json merged.json",
     );
-    merged.exits(RACE_STATUS).prints("rank 1");
+    merged.exits(RACE_STATUS).says("rank 1");
     assert_tagged_races(&project, "merged.json", "halo_race.c");
 }

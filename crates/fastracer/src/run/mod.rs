@@ -116,15 +116,14 @@ fn pass_to_outer_run(journals: &[PathBuf]) -> Result<()> {
 /// command that `spoke_for_itself` has shown them, and is only silent about having none.
 fn show(report: &Report, options: &Options, spoke_for_itself: bool) {
     let style = Style::new(options, io::stderr().is_terminal());
-    let text = match (spoke_for_itself, report.races.is_empty()) {
+    let mut text = match (spoke_for_itself, report.races.is_empty()) {
         (true, false) => String::new(),
-        (true, true) => text::summary(report),
-        (false, true) => text::report(report, &style),
-        (false, false) => format!(
-            "\nfastracer: merged report\n{}",
-            text::report(report, &style)
-        ),
+        (_, true) => text::digest(report, &style),
+        (false, false) => "\nfastracer: merged report\n".to_owned() + &text::report(report, &style),
     };
+    if options.print_suppressions && !spoke_for_itself {
+        text += &text::suppressions(report);
+    }
     // The files and the exit status matter more than a closed standard error.
     let _ = io::stderr().write_all(text.as_bytes());
 }
