@@ -5,6 +5,7 @@ mod libc;
 mod mpi;
 mod process;
 mod pthread;
+mod tbb;
 
 pub use pthread::watch_exit;
 
