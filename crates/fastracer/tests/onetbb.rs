@@ -43,7 +43,10 @@ fn an_object_built_without_the_mirror_is_named_and_does_not_disturb_ours() {
     let project = Project::new(Toolchain::Gcc).with("FASTRACER_OPTIONS", "json=r.json");
     project
         .write("count.cpp", COUNT)
-        .write("main.cpp", "int plain(), ours(); int main() { return plain() + ours() - 4; }")
+        .write(
+            "main.cpp",
+            "int plain(), ours(); int main() { return plain() + ours() - 4; }",
+        )
         .shell(
             "g++ -DNAME=plain -c count.cpp -o plain.o
              fastracer c++ -DNAME=ours plain.o count.cpp main.cpp -ltbb; ./a.out",
@@ -104,7 +107,9 @@ fn a_deterministic_reduction_keeps_its_bits() {
     let project = Project::new(Toolchain::Gcc);
     project.write("a.cpp", SUM);
     let native = project.shell("g++ a.cpp -ltbb; ./a.out").succeeds();
-    let checked = project.shell("fastracer c++ a.cpp -ltbb; ./a.out").succeeds();
+    let checked = project
+        .shell("fastracer c++ a.cpp -ltbb; ./a.out")
+        .succeeds();
     assert!(native.stdout.contains("0x"));
     assert_eq!(checked.stdout, native.stdout);
 }
