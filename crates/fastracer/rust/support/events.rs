@@ -7,15 +7,22 @@ use std::ops::{Deref, DerefMut};
 const USER: c_int = 0;
 const LIBRARY: c_int = 1;
 
+pub(crate) mod raw {
+use super::*;
+
 // The addresses are only names, and are never read.
 unsafe extern "C" {
-    safe fn __fastracer_set_mode(mode: c_int) -> c_int;
-    safe fn __fastracer_release(address: usize);
-    safe fn __fastracer_acquire(address: usize);
-    safe fn __fastracer_lock(address: usize, mode: Sharing);
-    safe fn __fastracer_unlock(address: usize);
-    fn __fastracer_warn(kind: *const c_char, message: *const c_char, incomplete: c_int);
+    pub safe fn __fastracer_set_mode(mode: c_int) -> c_int;
+    pub safe fn __fastracer_release(address: usize);
+    pub safe fn __fastracer_acquire(address: usize);
+    pub safe fn __fastracer_lock(address: usize, mode: Sharing);
+    pub safe fn __fastracer_unlock(address: usize);
+    pub safe fn __fastracer_fresh(address: usize, size: usize);
+    pub fn __fastracer_warn(kind: *const c_char, message: *const c_char, incomplete: c_int);
 }
+
+}
+use raw::*;
 
 #[derive(Clone, Copy)]
 #[repr(C)]
@@ -120,6 +127,12 @@ pub fn release(name: usize) {
 #[inline]
 pub fn acquire(name: usize) {
     Library::enter().acquire(name);
+}
+
+/// Forgets what happened to recycled memory.
+#[inline]
+pub fn fresh(address: usize, size: usize) {
+    __fastracer_fresh(address, size);
 }
 
 /// Adds a warning that leaves the report complete.

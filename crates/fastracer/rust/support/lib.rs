@@ -8,6 +8,7 @@
 #![allow(incomplete_features)]
 
 pub mod allocator;
+pub mod annotations;
 pub mod carry;
 pub mod crossbeam;
 pub mod events;

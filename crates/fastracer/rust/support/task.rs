@@ -88,7 +88,7 @@ pub struct Group(usize);
 
 impl Group {
     #[inline]
-    pub(crate) fn new() -> Self {
+    pub fn new() -> Self {
         Self(__fastracer_group_new())
     }
 
@@ -101,6 +101,12 @@ impl Group {
     pub fn wait(&self) {
         // SAFETY: the group is live.
         unsafe { __fastracer_group_wait(self.0) }
+    }
+}
+
+impl Default for Group {
+    fn default() -> Self {
+        Self::new()
     }
 }
 

@@ -19,7 +19,8 @@ use crate::runtime;
 pub const USERS_WRAPPER: &str = "FASTRACER_RUSTC_WRAPPER";
 
 /// The hooks, with no runtime. The prebuilt standard library has none, which rustc must accept.
-pub const SANITIZER: [&str; 3] = [
+pub const CHECKED: [&str; 4] = [
+    "--cfg=fastracer",
     "-Zsanitizer=thread",
     "-Zexternal-clangrt",
     "-Cunsafe-allow-abi-mismatch=sanitizer",
@@ -34,6 +35,9 @@ const CODE_GENERATION: [&str; 5] = [
     "-Cstrip=none",
     "-Cforce-unwind-tables=yes",
 ];
+
+/// The package through which programs reach the adapters.
+const ANNOTATIONS: &str = "fastracer-annotations";
 
 /// Linux refuses a command line somewhat above this many bytes.
 const LONGEST_LINE: usize = 1 << 20;
@@ -111,7 +115,10 @@ fn instrument(arguments: &mut Arguments, support: &Support, is_doctest: bool) ->
     if !support.is_unstable() && !is_doctest {
         arguments.add(["-Zallow-features="]);
     }
-    arguments.add(SANITIZER);
+    if env::var_os("CARGO_PKG_NAME").is_some_and(|name| name == ANNOTATIONS) {
+        arguments.add(support.adapter_flags()?);
+    }
+    arguments.add(CHECKED);
     arguments.add(CODE_GENERATION);
     if !arguments
         .values("--extern")

@@ -33,7 +33,7 @@ pub fn run(words: Vec<OsString>) -> Result<ExitCode> {
             .env_remove(rustc::USERS_WRAPPER)
             .arg("-Zunstable-options")
             .arg(joined("--test-builder-wrapper=", StandIn::Rustc.path()?))
-            .args(rustc::SANITIZER)
+            .args(rustc::CHECKED)
             .args(support.std_flags());
     }
     process::status(&mut command).map(process::exit_code)

@@ -38,8 +38,8 @@ fn main() -> ExitCode {
 fn test(case: &Case, build: Build, runs: &[usize]) -> Result<(), Failed> {
     // Cargo commands on one package wait for each other, which must not count against their time.
     static CARGO: Mutex<()> = Mutex::new(());
-    let _turn =
-        (build == Build::Cargo).then(|| CARGO.lock().unwrap_or_else(PoisonError::into_inner));
+    let _turn = matches!(build, Build::Cargo(_))
+        .then(|| CARGO.lock().unwrap_or_else(PoisonError::into_inner));
 
     let labels = case.labels()?;
     let (project, mut compile, program) = prepare(case, build);
@@ -87,13 +87,15 @@ fn prepare(case: &Case, build: Build) -> (Project, Command, Vec<String>) {
                 .args(case.libraries());
             (project, compile, vec!["./case".into()])
         }
-        Build::Cargo => {
+        Build::Cargo(profile) => {
             let target = concat!(env!("CARGO_TARGET_TMPDIR"), "/cases");
             let project = Project::new(Toolchain::Gcc).with("CARGO_TARGET_DIR", target);
             let manifest = case.suite.join("Cargo.toml").display().to_string();
             let words = |action| {
                 let select = [
                     "--quiet",
+                    "--profile",
+                    profile,
                     "--manifest-path",
                     &manifest,
                     "--bin",

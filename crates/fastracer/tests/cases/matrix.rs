@@ -11,14 +11,15 @@ const LEVELS: [u8; 3] = [0, 1, 2];
 pub enum Build {
     /// With its optimisation level.
     Compiler(Toolchain, u8),
-    Cargo,
+    /// With its profile.
+    Cargo(&'static str),
 }
 
 impl fmt::Display for Build {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Compiler(toolchain, level) => write!(formatter, "{}-O{level}", toolchain.name()),
-            Self::Cargo => formatter.write_str("cargo"),
+            Self::Cargo(profile) => write!(formatter, "cargo-{profile}"),
         }
     }
 }
@@ -45,7 +46,7 @@ impl Matrix {
 
     pub fn builds(&self, case: &Case) -> Vec<Build> {
         if case.extension() == "rs" {
-            return vec![Build::Cargo];
+            return vec![Build::Cargo("dev"), Build::Cargo("release")];
         }
         let turn: usize = case.stem().bytes().map(usize::from).sum();
         let mut builds = Vec::new();

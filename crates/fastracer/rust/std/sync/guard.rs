@@ -100,7 +100,7 @@ macro_rules! lock {
                 match self.$try_read() {
                     Ok(guard) => fields.field("data", &&*guard),
                     Err(Poisoned(poison)) => fields.field("data", &&**poison.get_ref()),
-                    Err(WouldBlock) => fields.field("data", &format_args!("<locked>")),
+                    Err(WouldBlock) => fields.field("data", &"<locked>"),
                 };
                 fields
                     .field("poisoned", &self.is_poisoned())

@@ -1,0 +1,285 @@
+//! `cargo fastracer` on whole projects.
+
+mod support;
+
+use support::{Project, RACE_STATUS, Toolchain, racing_lines, repository};
+
+/// Its two threads race on line 4.
+const RACY: &str = "static mut COUNT: u32 = 0;
+pub fn race() {
+    std::thread::scope(|s| for _ in 0..2 {
+        s.spawn(|| unsafe { COUNT += 1 });
+    });
+}
+";
+
+fn package(rest: &str) -> String {
+    format!("[package]\nname = \"app\"\nversion = \"0.1.0\"\nedition = \"2021\"\n{rest}")
+}
+
+fn project(manifest: &str) -> Project {
+    let project = Project::new(Toolchain::Gcc);
+    project.write("Cargo.toml", package(manifest));
+    let target = project.path("target");
+    project.with("CARGO_TARGET_DIR", target)
+}
+
+fn library_with_tests() -> Project {
+    let project = project("");
+    let tests = "#[cfg(test)] mod tests {
+        #[test] fn calm() { assert_eq!(std::thread::spawn(|| 1).join().unwrap(), 1) }
+        #[test] fn counts_on_two_threads() { super::race() }
+    }";
+    project.write("src/lib.rs", format!("{RACY}{tests}"));
+    project
+}
+
+#[test]
+fn a_race_fails_the_run_and_names_its_test() {
+    let project = library_with_tests();
+    for runner in ["test", "nextest run"] {
+        project
+            .shell(&format!("cargo fastracer {runner} calm"))
+            .succeeds();
+        project
+            .shell(&format!(
+                "FASTRACER_OPTIONS=json=$PWD/r.json cargo fastracer {runner}"
+            ))
+            .exits(RACE_STATUS)
+            .says("src/lib.rs:4");
+        let report = project.report("r.json");
+        assert_eq!(racing_lines(&report, "src/lib.rs"), [[4, 4]]);
+        let [test] = &report.races[0].seen_in[..] else {
+            panic!("{:?}", report.races[0].seen_in);
+        };
+        assert!(test.ends_with("tests::counts_on_two_threads"), "{test}");
+    }
+}
+
+#[test]
+fn doctests_are_checked_merged_or_not() {
+    for edition in ["2021", "2024"] {
+        let project = project("");
+        let examples = "/// ```\n/// let lock: std::sync::Mutex<u8> = app::calm();\n/// ```
+            pub fn calm() -> std::sync::Mutex<u8> { 0.into() }
+            /// ```\n/// app::race();\n/// ```
+            pub struct Racy;";
+        project
+            .write("Cargo.toml", package("").replace("2021", edition))
+            .write("src/lib.rs", format!("{RACY}{examples}"));
+        project
+            .shell("cargo fastracer test --doc calm")
+            .succeeds()
+            .prints("1 passed");
+        project
+            .shell("cargo fastracer test --doc")
+            .exits(RACE_STATUS)
+            .says("src/lib.rs:4");
+    }
+}
+
+#[test]
+fn a_workspace_keeps_its_settings_and_its_normal_build() {
+    let project = project(
+        "[workspace]\nmembers = [\"macros\"]
+        [features]\nracy = []
+        [dependencies]\nmacros.path = \"macros\"\nitoa = \"1\"
+        [patch.crates-io]\nitoa.path = \"itoa\"
+        [profile.release]\nlto = true\npanic = \"abort\"\nstrip = true",
+    );
+    let main = "fn main() {
+        assert!(cfg!(from_flags) && cfg!(from_script) && cfg!(from_wrapper) && !cfg!(took_for_nightly));
+        println!(\"{} {}\", macros::answer!(), itoa::PATCHED);
+        #[cfg(feature = \"racy\")] race();
+    }";
+    let script = r##"use std::{env::var, process::Command};
+    fn main() {
+        println!("cargo::rustc-cfg=from_script");
+        let out = var("OUT_DIR").unwrap();
+        std::fs::write(format!("{out}/probe.rs"), "#![feature(never_type)]").unwrap();
+        let probe = Command::new(var("RUSTC_WRAPPER").unwrap()).current_dir(out)
+            .args([&var("RUSTC").unwrap(), "--crate-type=lib", "probe.rs", "--target", &var("TARGET").unwrap()])
+            .output().unwrap();
+        if probe.status.success() { println!("cargo::rustc-cfg=took_for_nightly") }
+    }"##;
+    project
+        .write("src/main.rs", format!("{RACY}{main}"))
+        .write("build.rs", script)
+        .write(
+            "macros/Cargo.toml",
+            package("[lib]\nproc-macro = true").replace("app", "macros"),
+        )
+        .write(
+            "macros/src/lib.rs",
+            "use proc_macro::TokenStream as T;
+            #[proc_macro] pub fn answer(_: T) -> T { \"42\".parse().unwrap() }",
+        )
+        .write(
+            "itoa/Cargo.toml",
+            package("")
+                .replace("app", "itoa")
+                .replace("0.1.0", "1.99.0"),
+        )
+        .write(
+            "itoa/src/lib.rs",
+            "#![no_std] pub const PATCHED: bool = true;",
+        )
+        .write("tools/wrap", "#!/bin/sh\nexec \"$@\" --cfg from_wrapper")
+        .write(
+            ".cargo/config.toml",
+            "[build]\nrustflags = [\"--cfg=from_flags\"]\nrustc-wrapper = \"tools/wrap\"",
+        );
+    project
+        .shell("chmod +x tools/wrap; cargo build --release")
+        .succeeds();
+    let lock = project.read("Cargo.lock");
+
+    project
+        .shell("cd src; cargo fastracer run --release")
+        .succeeds()
+        .prints("42 true");
+    project
+        .shell("cargo fastracer run --release --features racy")
+        .exits(RACE_STATUS)
+        .says("src/main.rs:4");
+    assert_eq!(project.read("Cargo.lock"), lock);
+    for again in [
+        "cargo build -v --release",
+        "cargo fastracer build -v --release --features racy",
+    ] {
+        project.shell(again).succeeds().says("Fresh app");
+    }
+    project
+        .shell("cargo fastracer clean; ls target; target/release/app; test ! -e target/fastracer")
+        .succeeds();
+}
+
+#[test]
+fn a_built_program_checks_itself() {
+    let project = project("");
+    project.write("src/main.rs", format!("{RACY}fn main() {{ race() }}"));
+    project
+        .shell("cargo fastracer build --target-dir 'else where'")
+        .succeeds();
+    let program = "'else where'/fastracer/x86_64-unknown-linux-gnu/debug/app";
+    project.shell(program).exits(RACE_STATUS).says("COUNT");
+}
+
+#[test]
+fn c_and_cxx_from_the_cc_crate_are_checked() {
+    let project = project(
+        "[dependencies]\nnative.path = \"native\"\n[build-dependencies]\nnative.path = \"native\"",
+    );
+    let script = "fn main() {
+        cc::Build::new().file(\"a.c\").compile(\"a\");
+        cc::Build::new().cpp(true).file(\"b.cpp\").compile(\"b\");
+    }";
+    let library =
+        "extern \"C\" { fn in_c(); fn in_cxx(); } pub fn count() { unsafe { in_c(); in_cxx() } }";
+    let main = "fn main() { std::thread::scope(|s| { s.spawn(native::count); native::count() }) }";
+    project
+        .write(
+            "native/Cargo.toml",
+            package("[build-dependencies]\ncc = \"1\"").replace("app", "native"),
+        )
+        .write("native/build.rs", script)
+        .write(
+            "native/a.c",
+            "int c_calls;\nvoid in_c(void) { c_calls++; }\n",
+        )
+        .write(
+            "native/b.cpp",
+            "int cxx_calls;\n\nextern \"C\" void in_cxx() { cxx_calls++; }\n",
+        )
+        .write("native/src/lib.rs", library)
+        .write("build.rs", "fn main() { native::count() }")
+        .write("src/main.rs", main);
+    project
+        .shell("FASTRACER_OPTIONS=json=r.json cargo fastracer run")
+        .exits(RACE_STATUS);
+    let report = project.report("r.json");
+    assert_eq!(racing_lines(&report, "a.c"), [[0, 0], [2, 2]]);
+    assert_eq!(racing_lines(&report, "b.cpp"), [[0, 0], [3, 3]]);
+}
+
+#[test]
+fn a_shared_library_is_checked_in_a_c_program() {
+    let project = project("[lib]\ncrate-type = [\"cdylib\"]");
+    project
+        .write(
+            "src/lib.rs",
+            format!("{RACY}#[no_mangle] extern \"C\" fn work() {{ race() }}"),
+        )
+        .write("main.c", "void work(void); int main(void) { work(); }");
+    let script = "cargo fastracer build
+        fastracer cc main.c $PWD/target/fastracer/*/debug/libapp.so
+        ./a.out";
+    project
+        .shell(script)
+        .exits(RACE_STATUS)
+        .says("src/lib.rs:4");
+}
+
+#[test]
+fn the_oldest_rayon_is_followed() {
+    let project = project("[dependencies]\nrayon = \"=1.6.1\"\nrayon-core = \"=1.10.2\"");
+    project.copy("tests/cases/rust/src/bin/stencil_race.rs");
+    let script =
+        "mkdir src; mv stencil_race.rs src/main.rs; RAYON_NUM_THREADS=1 cargo fastracer run";
+    project
+        .shell(script)
+        .exits(RACE_STATUS)
+        .says("src/main.rs:14");
+}
+
+#[test]
+fn what_cannot_be_followed_is_refused() {
+    let project = project("[dependencies]\nrayon-core.path = \"core\"");
+    project
+        .write("src/main.rs", "fn main() {}")
+        .write("core/src/lib.rs", "");
+    for (version, advice) in [
+        ("1.9.0", "update it to 1.10"),
+        ("1.99.0", "a newer fastracer"),
+    ] {
+        let manifest = package("")
+            .replace("app", "rayon-core")
+            .replace("0.1.0", version);
+        project.write("core/Cargo.toml", manifest);
+        let complaint = format!("cannot follow rayon-core {version}");
+        project
+            .shell("cargo fastracer build")
+            .exits(101)
+            .says(&complaint)
+            .says(advice);
+    }
+    project.write(
+        "old",
+        "#!/bin/sh\nrustc \"$@\" | sed 's/^release: .*/release: 1.80.0/'",
+    );
+    project
+        .shell("chmod +x old; RUSTC=$PWD/old cargo fastracer build")
+        .exits(1)
+        .says("cannot follow Rust 1.80.0");
+    project
+        .shell("cargo fastracer run --target wasm32-wasip1")
+        .exits(2)
+        .says("wasm32-wasip1");
+    project
+        .shell("cargo fastracer publish")
+        .exits(2)
+        .says("`publish` is not a command");
+}
+
+#[test]
+fn the_annotations_compile_to_nothing_in_a_normal_build() {
+    let annotations = repository().join("crates/annotations");
+    let project = project(&format!(
+        "[dependencies]\nfastracer-annotations.path = {annotations:?}"
+    ));
+    project.copy("tests/cases/rust/src/bin/own_pool_race.rs");
+    project
+        .shell("mkdir src; mv own_pool_race.rs src/main.rs; cargo run -q")
+        .succeeds()
+        .says_nothing();
+}
