@@ -8,7 +8,11 @@ pub use crate::task::{Group, Task};
 
 #[inline]
 pub fn lock(name: usize, shared: bool) {
-    let sharing = if shared { Sharing::Shared } else { Sharing::Exclusive };
+    let sharing = if shared {
+        Sharing::Shared
+    } else {
+        Sharing::Exclusive
+    };
     raw::__fastracer_lock(name, sharing);
 }
 

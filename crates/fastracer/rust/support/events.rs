@@ -8,19 +8,18 @@ const USER: c_int = 0;
 const LIBRARY: c_int = 1;
 
 pub(crate) mod raw {
-use super::*;
+    use super::*;
 
-// The addresses are only names, and are never read.
-unsafe extern "C" {
-    pub safe fn __fastracer_set_mode(mode: c_int) -> c_int;
-    pub safe fn __fastracer_release(address: usize);
-    pub safe fn __fastracer_acquire(address: usize);
-    pub safe fn __fastracer_lock(address: usize, mode: Sharing);
-    pub safe fn __fastracer_unlock(address: usize);
-    pub safe fn __fastracer_fresh(address: usize, size: usize);
-    pub fn __fastracer_warn(kind: *const c_char, message: *const c_char, incomplete: c_int);
-}
-
+    // The addresses are only names, and are never read.
+    unsafe extern "C" {
+        pub safe fn __fastracer_set_mode(mode: c_int) -> c_int;
+        pub safe fn __fastracer_release(address: usize);
+        pub safe fn __fastracer_acquire(address: usize);
+        pub safe fn __fastracer_lock(address: usize, mode: Sharing);
+        pub safe fn __fastracer_unlock(address: usize);
+        pub safe fn __fastracer_fresh(address: usize, size: usize);
+        pub fn __fastracer_warn(kind: *const c_char, message: *const c_char, incomplete: c_int);
+    }
 }
 use raw::*;
 
