@@ -92,6 +92,13 @@ impl Compiler {
         let _file = response_file::pass(&mut command, &arguments)?;
         process::status(&mut command)
     }
+
+    /// Like [`Self::run`], but collects what the compiler prints.
+    pub fn capture(&self, arguments: Vec<OsString>) -> Result<std::process::Output> {
+        let mut command = self.command();
+        let _file = response_file::pass(&mut command, &arguments)?;
+        process::output(&mut command)
+    }
 }
 
 fn command(words: &[impl AsRef<OsStr>]) -> Command {

@@ -3,6 +3,7 @@
 pub mod caller;
 mod libc;
 mod mpi;
+mod openmp;
 mod process;
 mod pthread;
 mod tbb;

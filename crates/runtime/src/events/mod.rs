@@ -71,6 +71,10 @@ pub fn spawn_detached(construct: Construct, pc: usize) -> *mut Task {
 /// Null, or a task that is not current on any thread.
 pub unsafe fn task_begin(task: *mut Task, stack_top: usize) {}
 pub fn task_end() {}
+/// The same pointer through all of the task's iterations.
+pub fn current_task() -> *mut Task {
+    null_mut()
+}
 pub fn task_pause() -> *mut Task {
     null_mut()
 }

@@ -13,6 +13,7 @@ mod signals;
 mod thread;
 mod unwind;
 mod variadic;
+mod word_calls;
 mod x86_64;
 
 pub use glibc::*;
@@ -31,4 +32,5 @@ pub use thread::{keeping_errno, stack_bounds, thread_local_blocks, yield_now};
 pub use unwind::{find_return_address, function_at};
 pub use variadic::Arguments;
 pub(crate) use variadic::variadic_entry_point;
+pub use word_calls::call_with_words;
 pub use x86_64::*;

@@ -1,0 +1,272 @@
+//! Tasks and task loops.
+//!
+//! libgomp gives each task a copy of one block, made by a function that we supply. Ours has a
+//! [`Header`] and then the program's own block.
+
+use std::ptr;
+
+use super::Body;
+use crate::adapters::openmp::model::dependences::Kind;
+use crate::adapters::openmp::model::tasks::{self, Clauses, Created};
+use crate::adapters::openmp::stock::{self, call, library};
+use crate::events;
+use crate::platform::{interceptor, stack_pointer};
+
+type Copier = extern "C" fn(to: usize, from: usize);
+
+const FINAL: u32 = 1 << 1;
+const DEPEND: u32 = 1 << 3;
+const GRAINSIZE: u32 = 1 << 9;
+const IF: u32 = 1 << 10;
+const NOGROUP: u32 = 1 << 11;
+const REDUCTION: u32 = 1 << 12;
+const DETACH: u32 = 1 << 13;
+const STRICT: u32 = 1 << 14;
+const CANCEL_TASKGROUP: i32 = 8;
+
+/// What libgomp is asked to copy.
+#[repr(C)]
+struct Pattern {
+    /// libgomp writes a detached task's event to word 0, and reads a loop's reductions from word 2.
+    words: [usize; 3],
+    body: Body,
+    data: usize,
+    copier: Option<Copier>,
+    size: usize,
+    align: usize,
+    flags: u32,
+    is_loop: bool,
+    depend: *const usize,
+    clauses: Clauses,
+}
+
+#[repr(C)]
+struct Header {
+    /// libgomp writes the bounds of a loop's task here.
+    bounds: [usize; 2],
+    is_loop: bool,
+    /// libgomp would drop this task if cancelled, but keeps one that has a copier, as ours do.
+    discardable: bool,
+    body: Body,
+    data: usize,
+    size: usize,
+    created: Created,
+}
+
+impl Pattern {
+    fn offset(&self) -> usize {
+        size_of::<Header>().next_multiple_of(self.align.max(1))
+    }
+
+    /// The address, size and alignment to give to libgomp.
+    fn block(&mut self) -> (usize, usize, usize) {
+        let size = self.offset() + self.size;
+        let align = self.align.max(align_of::<Header>());
+        (&raw mut *self as usize, size, align)
+    }
+}
+
+/// Runs on the creating thread, once for each task.
+extern "C" fn copy(to: usize, from: usize) {
+    // SAFETY: libgomp passes back the pattern, during the call that it was given to.
+    let pattern = unsafe { &*(from as *const Pattern) };
+    let data = to + pattern.offset();
+    let event = (pattern.flags & DETACH != 0).then_some(pattern.words[0]);
+    events::fresh(data, pattern.size);
+    // SAFETY: both blocks have the pattern's size, and a detached task's starts with its event.
+    unsafe {
+        if let Some(event) = event.filter(|_| pattern.data != 0) {
+            *(pattern.data as *mut usize) = event;
+        }
+        match pattern.copier {
+            Some(copier) => stock::program(|| copier(data, pattern.data)),
+            None if pattern.size == 0 => {}
+            None => ptr::copy_nonoverlapping(pattern.data as *const u8, data as _, pattern.size),
+        }
+    }
+    // SAFETY: the program's array lives until the call returns.
+    let created = tasks::create(pattern.clauses, unsafe { dependences(pattern.depend) });
+    event.into_iter().for_each(|event| created.detach(event));
+    let header = Header {
+        bounds: [0; 2],
+        is_loop: pattern.is_loop,
+        discardable: pattern.copier.is_none() && event.is_none(),
+        body: pattern.body,
+        data,
+        size: pattern.size,
+        created,
+    };
+    // SAFETY: `Pattern::block` made room for the header.
+    unsafe { (to as *mut Header).write(header) };
+}
+
+extern "C" fn run(block: usize) {
+    // SAFETY: `copy` wrote the header, and libgomp runs each task once.
+    let header = unsafe { (block as *const Header).read() };
+    if header.is_loop {
+        // SAFETY: a loop's block starts with its bounds.
+        unsafe { *(header.data as *mut [usize; 2]) = header.bounds };
+    }
+    let discarded =
+        header.discardable && call!(GOMP_cancellation_point(CANCEL_TASKGROUP => i32) -> bool);
+    let private = header.data..header.data + header.size;
+    header.created.run(private, stack_pointer(), || {
+        if !discarded {
+            (header.body)(header.data);
+        }
+    });
+}
+
+/// Decodes the array of a `depend` clause.
+/// # Safety
+/// `array` is null, or such an array that outlives the iterator.
+pub unsafe fn dependences(array: *const usize) -> impl Iterator<Item = (usize, Kind)> {
+    // SAFETY: the counts at the start of the array cover every index that is used below.
+    let word = move |index: usize| unsafe { *array.add(index) };
+    let (first, count, outs, mutexes, ins) = match array.is_null() {
+        true => (0, 0, 0, 0, 0),
+        false if word(0) != 0 => (2, word(0), word(1), 0, word(0) - word(1)),
+        false if word(1) == 0 => (0, 0, 0, 0, 0),
+        false => (5, word(1), word(2), word(3), word(4)),
+    };
+    (0..count).map(move |index| {
+        let item = word(first + index);
+        let (address, kind) = if index < outs {
+            (item, Kind::Out)
+        } else if index < outs + mutexes {
+            (item, Kind::MutexInOutSet)
+        } else if index < outs + mutexes + ins {
+            (item, Kind::In)
+        } else {
+            // SAFETY: the rest point to depend objects, each an address and a kind.
+            match unsafe { *(item as *const [usize; 2]) } {
+                [address, 1] => (address, Kind::In),
+                [address, 4] => (address, Kind::MutexInOutSet),
+                [address, 5] => (address, Kind::InOutSet),
+                [address, _] => (address, Kind::Out),
+            }
+        };
+        match (address, kind) {
+            (0, Kind::Out) => (0, Kind::AllMemory),
+            other => other,
+        }
+    })
+}
+
+interceptor! {
+    fn GOMP_task(
+        body: Body, data: usize, copier: Option<Copier>, size: usize, align: usize,
+        deferrable: bool, flags: u32, depend: *const usize, priority: i32, detach: usize,
+    ) = |real, pc| {
+        if !events::checking() {
+            return real(body, data, copier, size, align, deferrable, flags, depend, priority, detach);
+        }
+        let clauses = Clauses {
+            construct: c"omp task",
+            pc,
+            deferrable,
+            is_final: flags & FINAL != 0,
+            divisible: false,
+        };
+        let mut pattern = Pattern {
+            words: [0; 3],
+            body,
+            data,
+            copier,
+            size,
+            align,
+            flags,
+            is_loop: false,
+            depend: if flags & DEPEND != 0 { depend } else { ptr::null() },
+            clauses,
+        };
+        let (data, size, align) = pattern.block();
+        library(|| real(run, data, Some(copy), size, align, deferrable, flags, depend, priority, detach));
+        if flags & DETACH != 0 && !deferrable {
+            crate::adapters::openmp::model::frame::current().team().collect_fulfilled();
+        }
+    }
+
+    fn GOMP_taskloop | GOMP_taskloop_ull (
+        body: Body, data: usize, copier: Option<Copier>, size: usize, align: usize, flags: u32,
+        count: u64, priority: i32, start: i64, end: i64, step: i64,
+    ) = |real, pc| {
+        if !events::checking() {
+            return real(body, data, copier, size, align, flags, count, priority, start, end, step);
+        }
+        let iterations = end.abs_diff(start).div_ceil(step.unsigned_abs().max(1));
+        let is_one_task = if flags & GRAINSIZE != 0 { count >= iterations } else { count == 1 };
+        let clauses = Clauses {
+            construct: c"omp taskloop",
+            pc,
+            deferrable: flags & IF != 0,
+            is_final: flags & FINAL != 0,
+            // A copier may allocate, and the iterations would not own those blocks.
+            divisible: copier.is_none() && flags & STRICT == 0 && !is_one_task,
+        };
+        // SAFETY: with this flag, the block's third word holds the reductions.
+        let reductions = (flags & REDUCTION != 0).then(|| unsafe { *(data as *const usize).add(2) });
+        let mut pattern = Pattern {
+            words: [0, 0, reductions.unwrap_or(0)],
+            body,
+            data,
+            copier,
+            size,
+            align,
+            flags,
+            is_loop: true,
+            depend: ptr::null(),
+            clauses,
+        };
+        let (data, size, align) = pattern.block();
+        let create = || real(run, data, Some(copy), size, align, flags, count, priority, start, end, step);
+        if flags & NOGROUP != 0 {
+            library(create)
+        } else {
+            tasks::begin_group(pc);
+            tasks::end_group(create)
+        }
+    }
+
+    fn GOMP_taskwait() = |real, _| {
+        if events::checking() { tasks::wait_for_children(real) } else { real() }
+    }
+    fn GOMP_taskwait_depend(depend: *const usize) = |real, _| {
+        if !events::checking() {
+            return real(depend);
+        }
+        // SAFETY: the program's array lives until the call returns.
+        tasks::wait_for(unsafe { dependences(depend) }, || real(depend))
+    }
+    // It is an empty task, so it goes the way of all others.
+    fn GOMP_taskwait_depend_nowait(depend: *const usize) = |_, _| {
+        extern "C" fn nothing(_: usize) {}
+        unsafe extern "C" {
+            fn GOMP_task(
+                body: Body, data: usize, copier: Option<Copier>, size: usize, align: usize,
+                deferrable: bool, flags: u32, depend: *const usize, priority: i32, detach: usize,
+            );
+        }
+        // SAFETY: the task has no data, and the array is the program's.
+        unsafe { GOMP_task(nothing, 0, None, 0, 1, true, DEPEND, depend, 0, 0) }
+    }
+    fn GOMP_taskyield() = |real, _| { library(real) }
+    fn GOMP_taskgroup_start() = |real, pc| {
+        if events::checking() {
+            tasks::begin_group(pc);
+        }
+        library(real)
+    }
+    fn GOMP_taskgroup_end() = |real, _| {
+        if events::checking() { tasks::end_group(real) } else { real() }
+    }
+    fn GOMP_taskgroup_reduction_register | GOMP_taskgroup_reduction_unregister (data: usize) = |real, _| {
+        library(|| real(data))
+    }
+    fn GOMP_task_reduction_remap(count: usize, originals: usize, pointers: usize) = |real, _| {
+        if events::checking() {
+            tasks::joins_reduction();
+        }
+        library(|| real(count, originals, pointers))
+    }
+}

@@ -1,0 +1,62 @@
+//! The calls that the driver writes into OpenMP source. `fastracer::openmp::mark` is their other
+//! half. All take the same four integers, so that one declaration serves in every language.
+
+use super::model::worksharing::{self, Kind, Site};
+use super::model::{frame, simd, slots, unmodelled};
+use crate::events;
+use crate::platform::{caller, entry_point};
+
+const NOWAIT: i64 = 1;
+const REPEATS: i64 = 2;
+
+macro_rules! mark {
+    ($name:literal, |$site:pat_param, $flag:pat_param, $size:pat_param, $label:pat_param, $pc:pat_param| $body:expr) => {
+        const _: () = {
+            extern "C" fn mark($site: i64, $flag: i64, $size: i64, $label: i64) {
+                let $pc = caller();
+                if events::checking() {
+                    $body
+                }
+            }
+    entry_point!(concat!("__fastracer_omp_", $name) => mark);
+        };
+    };
+}
+
+macro_rules! unit_marks {
+    ($($name:literal => $kind:ident),*) => {$(
+        mark!($name, |id, flags, chunk, label, pc| {
+            let (nowait, repeats) = (flags & NOWAIT != 0, flags & REPEATS != 0);
+            let site = Site { kind: Kind::$kind, id, nowait, repeats, chunk };
+            worksharing::begin_unit(frame::current(), site, label, pc)
+        });
+    )*};
+}
+
+unit_marks! {
+    "static" => StaticLoop, "dynamic" => DynamicLoop, "distribute" => Distribute, "loop" => Loop,
+    "taskloop" => Taskloop, "section" => Section, "single" => Single, "masked" => Masked
+}
+
+mark!("end", |id, _, _, _, _| worksharing::end(
+    frame::current(),
+    id
+));
+mark!("chunk", |_, _, size, _, _| frame::current()
+    .work
+    .chunk
+    .set(size));
+mark!("simd", |id, locals, safelen, label, pc| {
+    simd::begin_iteration(id, safelen, label, locals as usize, pc)
+});
+mark!("simd_end", |id, _, _, _, _| simd::end(id));
+mark!("flush", |_, _, _, _, _| worksharing::synchronised(
+    frame::current()
+));
+mark!("capture", |_, _, _, _, _| {
+    slots::may_have_claimed(frame::current());
+    worksharing::synchronised(frame::current())
+});
+mark!("unmarked", |_, _, _, _, _| unmodelled(
+    "the sharing of work in an OpenMP construct that fastracer could not mark"
+));

@@ -1,0 +1,121 @@
+//! The OpenMP tasks, implicit and explicit, that a thread is inside of.
+
+use std::cell::{Cell, RefCell};
+use std::ptr::{self, null_mut};
+
+use super::dependences::Siblings;
+use super::team::{Limits, Team};
+use super::worksharing::Worksharing;
+use crate::events::{self, Scope, Task};
+
+thread_local! {
+    static CURRENT: Cell<*const Frame> = const { Cell::new(ptr::null()) };
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    /// A member of a team.
+    Implicit,
+    /// A task that may run beside its creator, with a logical task of its own.
+    Deferred,
+    /// An undeferred task, which borrows its creator's logical task.
+    Inline,
+    /// An undeferred task that has needed a logical task of its own, to tell its children from its
+    /// creator's. It holds the creator's.
+    Promoted(*mut Task),
+}
+
+/// Only its own thread touches a frame.
+pub struct Frame {
+    outer: Cell<*const Frame>,
+    team: *const Team,
+    pub role: Cell<Role>,
+    /// The logical task that runs this frame's code now.
+    pub task: Cell<*mut Task>,
+    /// Whether all descendants are undeferred.
+    pub is_final: bool,
+    /// The thread number, once the code may have learnt it.
+    pub slot: Cell<Option<u32>>,
+    pub limits: Cell<Limits>,
+    /// The open `taskgroup` regions, innermost last, each with the place where it began.
+    pub groups: RefCell<Vec<(*mut Scope, usize)>>,
+    pub siblings: RefCell<Siblings>,
+    pub work: Worksharing,
+}
+
+impl Frame {
+    /// `team` must outlive the frame.
+    pub fn new(team: &Team, role: Role, is_final: bool, limits: Limits) -> Self {
+        Self {
+            outer: Cell::new(ptr::null()),
+            team,
+            role: Cell::new(role),
+            task: Cell::new(null_mut()),
+            is_final,
+            slot: Cell::new(None),
+            limits: Cell::new(limits),
+            groups: RefCell::default(),
+            siblings: RefCell::default(),
+            work: Worksharing::default(),
+        }
+    }
+
+    pub fn team(&self) -> &Team {
+        // SAFETY: a region ends only after all of its tasks have.
+        unsafe { &*self.team }
+    }
+
+    pub fn outer(&self) -> Option<&Frame> {
+        // SAFETY: frames nest, so the outer one lives longer.
+        unsafe { self.outer.get().as_ref() }
+    }
+
+    /// Makes this the thread's current frame. It must not move until [`Self::leave`].
+    pub fn enter(&self) {
+        self.task.set(events::current_task());
+        self.outer.set(CURRENT.replace(self));
+    }
+
+    pub fn leave(&self) {
+        CURRENT.set(self.outer.get());
+    }
+
+    /// False while the thread runs another runtime's task on top of this frame's.
+    pub fn is_on_top(&self) -> bool {
+        self.task.get() == events::current_task()
+    }
+
+    /// Goes on as another logical task, with the same private memory and locks.
+    /// # Safety
+    /// `task` is null or not current on any thread.
+    pub unsafe fn switch(&self, task: *mut Task) -> *mut Task {
+        self.task.set(task);
+        // SAFETY: the caller's promise.
+        unsafe { events::task_switch(task, true) }
+    }
+
+    /// Like [`Self::switch`], and ends the task that it leaves.
+    /// # Safety
+    /// As for [`Self::switch`].
+    pub unsafe fn switch_for_good(&self, task: *mut Task) {
+        // SAFETY: the task that was current no longer is.
+        unsafe { events::task_drop(self.switch(task)) }
+    }
+}
+
+/// The innermost frame. The reference is good until the caller returns to the program.
+#[inline]
+pub fn current<'a>() -> &'a Frame {
+    // SAFETY: a frame is current only between its `enter` and `leave`.
+    unsafe { CURRENT.get().as_ref() }.unwrap_or_else(initial)
+}
+
+/// Outside any region, a thread is the only member of a team of its own.
+#[cold]
+fn initial<'a>() -> &'a Frame {
+    let team = Box::leak(Box::new(Team::initial()));
+    let frame = Frame::new(team, Role::Implicit, false, Limits::default());
+    let frame = Box::leak(Box::new(frame));
+    frame.enter();
+    frame
+}

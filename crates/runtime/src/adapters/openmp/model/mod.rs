@@ -1,0 +1,58 @@
+//! What OpenMP's constructs promise, in terms of [`crate::events`].
+//!
+//! The aim is the order that holds for every team size and schedule, not the one that was seen.
+//! Where the events cannot say that exactly, the model adds order: it may miss a race between two
+//! pieces of work that one thread ran, but raises no false alarm.
+
+pub mod dependences;
+pub mod exclusion;
+pub mod frame;
+pub mod league;
+pub mod ordered;
+pub mod simd;
+pub mod slots;
+pub mod tasks;
+pub mod team;
+pub mod worksharing;
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use crate::events::{self, Message};
+use crate::reporting::{self, Split};
+
+/// Whether teams may be enlarged and loops cut into iterations.
+pub fn may_split() -> bool {
+    reporting::options().split != Split::Off
+}
+
+/// Says that a construct is beyond the model, so that the check is incomplete.
+pub fn unmodelled(what: &str) {
+    let message = format!("{what} is not modelled, so races in it may be missed");
+    events::warn("unmodelled-construct", &message, true);
+}
+
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// A meeting point: whoever collects follows all that was posted before.
+#[derive(Default)]
+pub struct Mailbox(Mutex<Option<Message>>);
+
+impl Mailbox {
+    pub fn post(&self, message: &Message) {
+        locked(&self.0).get_or_insert_default().merge(message);
+    }
+
+    /// Like [`Self::post`], for a sender that follows all earlier ones or makes them obsolete.
+    pub fn replace(&self, message: Message) {
+        *locked(&self.0) = Some(message);
+    }
+
+    pub fn collect(&self) {
+        let message = locked(&self.0).clone();
+        if let Some(message) = message {
+            events::receive(&message);
+        }
+    }
+}

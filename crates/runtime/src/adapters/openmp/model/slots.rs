@@ -1,0 +1,95 @@
+//! Code that knows its thread number, and may index storage by it.
+//!
+//! Two pieces of such code on one thread are taken not to race. Their true races show only between
+//! threads, so [`Turnout`] keeps one thread from taking all the work.
+
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+use super::frame::{Frame, Role};
+use super::may_split;
+use crate::adapters::openmp::stock;
+use crate::events;
+
+/// The code in `frame` has learnt, or acts as if it had learnt, its thread number.
+pub fn learn(frame: &Frame) {
+    let team = frame.team();
+    if team.is_serial() {
+        // It is 0 here in any run, but an outer team's tasks may all have been told so.
+        return;
+    }
+    if frame.slot.get().is_none() {
+        frame.slot.set(Some(stock::thread_number()));
+    }
+    hold_again(frame);
+}
+
+/// Code that a member runs before any worksharing can claim a resource under a lock or with an
+/// atomic counter, and keep it for the whole region. That is as good as a thread number.
+pub fn may_have_claimed(frame: &Frame) {
+    if frame.role.get() == Role::Implicit && !frame.work.begun.get() {
+        learn(frame);
+    }
+}
+
+/// Passes what the frame knows on to the logical task or iteration that has just begun.
+#[inline]
+pub fn hold_again(frame: &Frame) {
+    if let Some(number) = frame.slot.get() {
+        hold(frame, number);
+    }
+}
+
+fn hold(frame: &Frame, number: u32) {
+    events::hold_slot(frame.team().id, number);
+    if frame.role.get() == Role::Deferred || frame.work.is_dynamic() {
+        frame.team().turnout.wait_for(number);
+    }
+}
+
+/// Whether two members have taken dynamically scheduled work since the last barrier.
+#[derive(Default)]
+pub struct Turnout(AtomicU32);
+
+impl Turnout {
+    const NOBODY: u32 = 0;
+    const SETTLED: u32 = u32::MAX;
+
+    pub fn clear(&self) {
+        self.0.store(Self::NOBODY, Relaxed);
+    }
+
+    pub fn wait_for_another(&self) {
+        self.wait_for(stock::thread_number());
+    }
+
+    /// The first member to come waits a moment for a second.
+    fn wait_for(&self, number: u32) {
+        match self.0.load(Relaxed) {
+            Self::SETTLED => return,
+            Self::NOBODY if self.0.swap(number + 1, Relaxed) == Self::NOBODY => self.pause(),
+            _ => {}
+        }
+        self.0.store(Self::SETTLED, Relaxed);
+    }
+
+    /// There may be no more work to take, so the waits of a process have a budget.
+    #[cold]
+    fn pause(&self) {
+        const NAP: Duration = Duration::from_micros(100);
+        const LONGEST_WAIT: Duration = Duration::from_millis(50);
+        static NAPS_LEFT: AtomicU32 = AtomicU32::new(1500);
+
+        if !may_split() || stock::team_size() == 1 {
+            return;
+        }
+        let (start, alone) = (Instant::now(), stock::thread_number() + 1);
+        let take_nap = |left: u32| left.checked_sub(1);
+        while self.0.load(Relaxed) == alone
+            && start.elapsed() < LONGEST_WAIT
+            && NAPS_LEFT.fetch_update(Relaxed, Relaxed, take_nap).is_ok()
+        {
+            stock::library(|| std::thread::sleep(NAP));
+        }
+    }
+}

@@ -1,0 +1,210 @@
+//! Explicit tasks, `taskwait` and `taskgroup`.
+//!
+//! Whether a task is parallel to its creator depends on its clauses alone, never on when the
+//! library chose to run it.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::ptr::null_mut;
+use std::sync::{Arc, Mutex};
+
+use super::dependences::{Kind, Links};
+use super::frame::{self, Frame, Role};
+use super::team::{Limits, Team};
+use super::{Mailbox, locked, slots, worksharing};
+use crate::adapters::openmp::stock;
+use crate::events::{self, Construct, Task};
+
+/// Who waits for the event of each detached task, by the event's handle.
+static EVENTS: Mutex<BTreeMap<usize, Vec<Arc<Mailbox>>>> = Mutex::new(BTreeMap::new());
+
+/// What the source says of a task.
+#[derive(Clone, Copy)]
+pub struct Clauses {
+    pub construct: Construct,
+    pub pc: usize,
+    /// False for `if(0)`.
+    pub deferrable: bool,
+    pub is_final: bool,
+    /// For a `taskloop`, whether its iterations could have been shared out in another way.
+    pub divisible: bool,
+}
+
+/// A task that has been created and has not run yet.
+pub struct Created {
+    team: *const Team,
+    /// Null for an undeferred task.
+    task: *mut Task,
+    links: Links,
+    limits: Limits,
+    clauses: Clauses,
+}
+
+/// Creates a child of the current task, whose private copies have been made.
+pub fn create(mut clauses: Clauses, dependences: impl Iterator<Item = (usize, Kind)>) -> Created {
+    let parent = frame::current();
+    let mut task = null_mut();
+    if clauses.deferrable && !parent.is_final && !parent.team().is_serial() {
+        become_parent(parent);
+        // SAFETY: there is no group.
+        task = unsafe { events::spawn(null_mut(), clauses.construct, clauses.pc) };
+    }
+    clauses.is_final |= parent.is_final;
+    Created {
+        team: parent.team(),
+        task,
+        links: parent.siblings.borrow_mut().add(dependences),
+        limits: parent.limits.get(),
+        clauses,
+    }
+}
+
+/// Gives `frame` a logical task whose children are its own and no other frame's.
+fn become_parent(frame: &Frame) {
+    worksharing::fold(frame);
+    if frame.role.get() == Role::Inline && frame.is_on_top() {
+        // SAFETY: there is no group, and the task is new.
+        let creator = unsafe { frame.switch(events::spawn(null_mut(), c"omp task", 0)) };
+        frame.role.set(Role::Promoted(creator));
+    }
+}
+
+impl Created {
+    /// The task completes only once the event `handle` is fulfilled too.
+    pub fn detach(&self, handle: usize) {
+        let everyone = frame::current().team().fulfilled.get_or_init(Arc::default);
+        let waiters = self.links.sets().chain([everyone.clone()]);
+        locked(&EVENTS).insert(handle, waiters.collect());
+    }
+
+    fn frame(&self, role: Role) -> Frame {
+        // SAFETY: a region ends only after all of its tasks have.
+        let team = unsafe { &*self.team };
+        let frame = Frame::new(team, role, self.clauses.is_final, self.limits);
+        frame
+            .work
+            .divisible
+            .set(self.clauses.divisible && role == Role::Deferred);
+        frame
+    }
+
+    /// Runs the task's code, from inside the library. `private` is the block of its private copies,
+    /// and the stack below `stack_top` is its own.
+    pub fn run(mut self, private: Range<usize>, stack_top: usize, body: impl FnOnce()) {
+        if self.task.is_null() {
+            let frame = self.frame(Role::Inline);
+            stock::program(|| {
+                self.begin(&frame);
+                body();
+                self.end(&frame);
+            });
+        } else {
+            // SAFETY: the library runs a task once.
+            unsafe { events::task_begin(self.task, stack_top) };
+            if self.clauses.divisible {
+                let owner = events::owner_new();
+                events::act_for(owner);
+                events::own_stack(owner);
+                events::own(owner, private.start, private.len());
+            }
+            let frame = self.frame(Role::Deferred);
+            self.begin(&frame);
+            body();
+            self.end(&frame);
+            events::task_end();
+        }
+        events::fresh(private.start, private.len());
+    }
+
+    /// Starts an undeferred task whose code the program calls itself.
+    pub fn begin_inline(&mut self) -> Box<Frame> {
+        let frame = Box::new(self.frame(Role::Inline));
+        self.begin(&frame);
+        frame
+    }
+
+    fn begin(&mut self, frame: &Frame) {
+        frame.enter();
+        self.links.begin();
+    }
+
+    pub fn end(&self, frame: &Frame) {
+        worksharing::end_phase(frame);
+        self.links.end();
+        if let Role::Promoted(creator) = frame.role.get() {
+            let done = events::send();
+            // SAFETY: the creator has waited since `become_parent`.
+            unsafe { frame.switch_for_good(creator) };
+            events::receive(&done);
+        }
+        frame.leave();
+    }
+}
+
+pub fn fulfil(handle: usize) {
+    let waiters = locked(&EVENTS).remove(&handle);
+    if let Some(waiters) = waiters {
+        let message = events::send();
+        waiters.iter().for_each(|waiter| waiter.post(&message));
+    }
+}
+
+/// `taskwait`.
+pub fn wait_for_children(wait: impl FnOnce()) {
+    stock::library(wait);
+    let frame = frame::current();
+    // Neither has a child that is still parallel to it, and its logical task is another's.
+    if frame.role.get() != Role::Inline && !frame.team().is_serial() {
+        worksharing::fold(frame);
+        events::wait_children();
+    }
+    frame.siblings.take();
+    frame.team().collect_fulfilled();
+}
+
+/// `taskwait` with `depend` clauses.
+pub fn wait_for(dependences: impl Iterator<Item = (usize, Kind)>, wait: impl FnOnce()) {
+    stock::library(wait);
+    let frame = frame::current();
+    if !frame.team().is_serial() {
+        worksharing::fold(frame);
+    }
+    frame.siblings.borrow().wait(dependences);
+}
+
+pub fn begin_group(pc: usize) {
+    let frame = frame::current();
+    let mut scope = null_mut();
+    if !frame.is_final && !frame.team().is_serial() {
+        become_parent(frame);
+        scope = events::scope_begin(c"omp taskgroup", pc);
+    }
+    frame.groups.borrow_mut().push((scope, pc));
+}
+
+pub fn end_group(wait: impl FnOnce()) {
+    stock::library(wait);
+    let frame = frame::current();
+    let group = frame.groups.borrow_mut().pop();
+    if let Some((scope, _)) = group.filter(|(scope, _)| !scope.is_null()) {
+        worksharing::fold(frame);
+        // SAFETY: groups nest, and the task that opened this one is current again.
+        unsafe { events::scope_end(scope) };
+    }
+    frame.team().collect_fulfilled();
+}
+
+/// A barrier ends the member's task, and so its groups. Returns where each began, outermost first.
+pub fn suspend_groups(frame: &Frame) -> Vec<usize> {
+    let groups = frame.groups.take();
+    for &(scope, _) in groups.iter().rev() {
+        // SAFETY: the scopes are the member's, taken from the innermost outwards.
+        unsafe { events::scope_end(scope) };
+    }
+    groups.into_iter().map(|(_, pc)| pc).collect()
+}
+
+/// The current code is about to use its thread's copy of a task reduction's variable.
+pub fn joins_reduction() {
+    slots::learn(frame::current());
+}
