@@ -72,8 +72,20 @@ fn link_object(archive: &Path, exports: &BTreeSet<String>, object: &Path) -> Res
 
     let list = object.with_extension("symbols");
     fs_err::write(&list, lines(exports, str::to_owned) + "\n")?;
+    // Of discarded code's weak imports, `ld -r` leaves strong ones, which a Rust program's own
+    // weak imports of the same names would then have to find.
+    let imports = object.with_extension("imports");
+    let names = output_of(
+        Command::new("nm")
+            .args(["--undefined-only", "--format=posix"])
+            .arg(object),
+    )?;
+    let names = names.lines().filter_map(|line| line.split(' ').next());
+    fs_err::write(&imports, names.collect::<Vec<_>>().join("\n") + "\n")?;
     output_of(
         Command::new("objcopy")
+            .arg("--strip-unneeded-symbols")
+            .arg(&imports)
             .arg("--keep-global-symbols")
             .arg(&list)
             .arg("--weaken-symbols")
