@@ -4,7 +4,14 @@
 //! rules over the `shadow` of its memory, and hand races to `reporting`.
 
 pub mod adapters;
+mod check;
 pub mod events;
+mod heap;
+mod hooks;
+mod limits;
 pub mod platform;
 pub mod reporting;
+mod shadow;
+mod sites;
+mod spin;
 mod thread;

@@ -77,7 +77,7 @@ pub(super) fn make_room<'a>(
             continue;
         };
         if entry.epoch.order(now).is_certain() && precedes_with_dropped(entry, now) {
-            outcome.transient = true;
+            outcome.used_knowledge = true;
             access.label.flags |= needed | (entry.label.flags & FOR_OTHERS & !FOR_OTHER_TASKS);
             entry.label.bytes &= !label.bytes;
         }
@@ -105,6 +105,7 @@ fn difference(keeper: &Draft, other: &Draft) -> Option<u8> {
 /// The flags that `keeper` needs to stand for `access`, if they are all `allowed`.
 fn cost_of_standing_for(keeper: &Draft, access: &Draft, allowed: u8) -> Option<u8> {
     let needed = difference(keeper, access).filter(|needed| needed & !allowed == 0)?;
+    let needed = needed | access.label.flags & FOR_OTHERS;
     if access.label.bytes & !keeper.label.bytes != 0 {
         None
     } else if keeper.epoch.covers(access.epoch) {

@@ -29,6 +29,8 @@ pub struct Outcome<'a> {
     pub tags: RangeInclusive<u16>,
     /// The outcome may differ in the task's next iteration.
     pub transient: bool,
+    /// The outcome rests on something that the task acquired.
+    pub used_knowledge: bool,
     /// The outcome may differ under other locks, where the access holds any.
     pub depends_on_locks: bool,
 }
@@ -43,6 +45,7 @@ impl Default for Outcome<'_> {
             doubt: None,
             tags: 0..=u16::MAX,
             transient: false,
+            used_knowledge: false,
             depends_on_locks: false,
         }
     }
@@ -89,7 +92,7 @@ pub fn record<'a>(
                 } else if same_class {
                     let order = order.unwrap_or_else(|| earlier.epoch.order(now));
                     if order.is_certain() && precedes_with_dropped(&earlier, now) {
-                        outcome.transient |= order != Order::Structural;
+                        outcome.used_knowledge |= order != Order::Structural;
                         access.label.flags |= earlier.label.flags & FOR_OTHERS & !FOR_OTHER_TASKS;
                         earlier.label.bytes &= !label.bytes;
                     }
@@ -132,7 +135,7 @@ fn judge<'a>(earlier: &Draft<'a>, access: &Draft, now: &Point, outcome: &mut Out
         };
     }
     let order = earlier.epoch.order(now);
-    outcome.transient |= matches!(order, Order::Acquired | Order::Assumed);
+    outcome.used_knowledge |= matches!(order, Order::Acquired | Order::Assumed);
     outcome.depends_on_locks |= order == Order::Parallel;
     match order {
         Order::Parallel if guarded => outcome.doubt = Some(Doubt::Overflow),

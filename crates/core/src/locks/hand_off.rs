@@ -67,11 +67,39 @@ impl Footprint {
         }
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.read.is_empty() && self.written.is_empty()
+    }
+
+    /// The part that concerns `span`.
+    #[must_use]
+    pub fn within(&self, span: Span) -> Self {
+        Self {
+            read: self
+                .read
+                .iter()
+                .copied()
+                .filter(|(read, _)| read.overlaps(span))
+                .collect(),
+            written: self
+                .written
+                .iter()
+                .copied()
+                .filter(|written| written.overlaps(span))
+                .collect(),
+            ..Self::default()
+        }
+    }
+
+    pub fn forget_reads(&mut self, span: Span) {
+        self.read.retain(|(read, _)| !read.overlaps(span));
+    }
+
     fn has_written(&self, span: Span) -> bool {
         self.written.iter().any(|written| written.overlaps(span))
     }
 
-    fn has_read(&self, span: Span) -> bool {
+    pub fn has_read(&self, span: Span) -> bool {
         self.read_more || self.read.iter().any(|(read, _)| read.overlaps(span))
     }
 }

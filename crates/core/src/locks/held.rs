@@ -72,8 +72,18 @@ impl Held {
         loans.iter().flat_map(|loan| end_loan(loan, task)).collect()
     }
 
+    /// Moves the task's own locks to another task.
+    pub fn pass_to(&mut self, heir: &mut Self) {
+        self.own.drain(..).for_each(|hold| heir.take(hold));
+        self.rehash();
+    }
+
     /// The locks that a child spawned now would borrow.
+    #[inline]
     pub fn lend(&mut self) -> Lockset {
+        if self.hash == 0 {
+            return Lockset::EMPTY;
+        }
         if self.own.iter().any(|hold| hold.loan.is_none()) {
             for hold in &mut self.own {
                 hold.loan.get_or_insert_with(|| Arc::new(Loan::new()));

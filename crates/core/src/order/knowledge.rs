@@ -58,13 +58,10 @@ impl Knowledge {
         }
     }
 
-    /// Takes every possible hand-off as real.
-    #[must_use]
-    pub fn optimistic(&self) -> Self {
-        let mut certain = self.certain.clone();
-        certain.join(&self.possible);
+    /// The possible part, as if it were certain.
+    pub(super) fn possible(&self) -> Self {
         Self {
-            certain,
+            certain: self.possible.clone(),
             possible: ClockMap::EMPTY,
         }
     }

@@ -124,6 +124,15 @@ impl<'a> EpochRef<'a> {
         fallback
     }
 
+    /// Whether the epoch would precede `point` if every possible hand-off were a real one.
+    pub fn possibly_precedes(self, point: &Point) -> bool {
+        self.order(&Point {
+            epoch: point.epoch.clone(),
+            known: point.known.possible(),
+        })
+        .holds()
+    }
+
     /// Whether all that follows this epoch, now or later, also follows `other`.
     #[inline]
     pub(crate) fn covers(self, other: EpochRef) -> bool {

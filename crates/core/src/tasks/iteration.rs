@@ -46,7 +46,7 @@ impl Task {
             } else {
                 step = Step::SameNode;
             }
-            if !self.now.known.is(&self.known_at_start) {
+            if self.has_acquired() {
                 self.known_earlier.join(&self.now.known);
                 self.now.known = self.known_at_start.clone();
             }
@@ -54,6 +54,11 @@ impl Task {
         (self.entangled, self.released) = (false, false);
         self.count_iteration(label);
         step
+    }
+
+    /// Whether the iteration knows more than the next one will.
+    pub fn has_acquired(&self) -> bool {
+        !self.now.known.is(&self.known_at_start)
     }
 
     /// Whether another iteration may follow on the current node.

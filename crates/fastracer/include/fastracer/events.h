@@ -117,7 +117,8 @@ FASTRACER_EVENT uint64_t __fastracer_owner_new(void);
  * that touches one acts for it. */
 FASTRACER_EVENT uint64_t __fastracer_thread_owner(void);
 
-/* The current task and its later iterations act for `owner`; its children do not. */
+/* The current task and its later iterations act for `owner`. They lend that to their children, as
+ * a critical section lends its lock. */
 FASTRACER_EVENT void __fastracer_act_for(uint64_t owner);
 FASTRACER_EVENT void __fastracer_own(uint64_t owner, const void *address, size_t size);
 

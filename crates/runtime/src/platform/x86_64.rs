@@ -110,4 +110,23 @@ macro_rules! hook {
     };
 }
 
-pub(crate) use {entry_point, hook};
+/// Like [`hook!`], but passes the caller's stack pointer.
+macro_rules! stack_hook {
+    ($name:expr => $target:path) => {
+        const _: () = {
+            #[unsafe(naked)]
+            #[unsafe(export_name = $name)]
+            unsafe extern "C" fn entry() {
+                ::std::arch::naked_asm!(
+                    ".cfi_startproc",
+                    "lea rsi, [rsp + 8]",
+                    "jmp {target}",
+                    ".cfi_endproc",
+                    target = sym $target,
+                )
+            }
+        };
+    };
+}
+
+pub(crate) use {entry_point, hook, stack_hook};

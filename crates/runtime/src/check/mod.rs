@@ -1,0 +1,61 @@
+//! Checks one access.
+//!
+//! What an access does to a cell depends only on the cell's state and on where and when the access
+//! is made. So the [`fast`] path replays a transition from the thread's [`cache`], and only the
+//! [`slow`] path asks the core.
+
+pub mod cache;
+pub mod fast;
+mod ownership;
+pub mod races;
+pub mod slow;
+
+use fastracer_core::history::Kind;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u8)]
+pub enum Op {
+    Read,
+    Write,
+    /// A read and then a write.
+    Update,
+    Free,
+    AtomicRead,
+    AtomicWrite,
+    AtomicUpdate,
+}
+
+impl Op {
+    fn kind(self) -> Kind {
+        match self {
+            Self::Read => Kind::Read,
+            Self::Write | Self::Update | Self::Free => Kind::Write,
+            Self::AtomicRead => Kind::AtomicRead,
+            Self::AtomicWrite | Self::AtomicUpdate => Kind::AtomicWrite,
+        }
+    }
+
+    fn reads(self) -> bool {
+        matches!(
+            self,
+            Self::Read | Self::Update | Self::AtomicRead | Self::AtomicUpdate
+        )
+    }
+
+    fn writes(self) -> bool {
+        !matches!(self, Self::Read | Self::AtomicRead)
+    }
+}
+
+/// A hash of an instruction, and of which bytes of a granule it touches.
+#[inline(always)]
+pub fn code(pc: usize, op: Op, bytes: u8) -> u64 {
+    let exact = (pc as u64) << 11 | (op as u64) << 8 | u64::from(bytes);
+    exact.wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(24)
+}
+
+/// The bits for `size` bytes from `address`, which end within its granule.
+#[inline(always)]
+pub fn bytes_of(address: usize, size: usize) -> u8 {
+    (((1u32 << size) - 1) << (address % crate::shadow::GRANULE)) as u8
+}

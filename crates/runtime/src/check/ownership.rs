@@ -1,0 +1,97 @@
+//! Finds the owner of a heap block that a thread allocated outside any scheduled task.
+//!
+//! Such a block may be ordinary shared data, or the buffer behind a thread-local variable that was
+//! first used in serial code. It is the latter if the owner's storage points to it.
+
+use std::ops::Range;
+use std::sync::atomic::Ordering::Acquire;
+
+use crate::events::{self, Task};
+use crate::shadow::{self, GRANULE, blocks, cell, chunk, states};
+use crate::sites::{self, Action};
+use crate::thread::Entered;
+
+/// How many words are searched for a pointer to the block.
+const BUDGET: usize = 1 << 16;
+
+/// Gives the block around `address` to an owner that the task acts for, if it is theirs.
+#[cold]
+pub fn claim(entered: &mut Entered, task: &Task, address: usize) -> bool {
+    let owners = task.belongings.owners.own();
+    if owners.is_empty() || entered.findings.unowned.contains(&address) {
+        return false;
+    }
+    let Some(block) = blocks::around(address).filter(|block| !block.freed) else {
+        entered.findings.unowned = address..address + 1;
+        return false;
+    };
+    let extent = block.start..block.start + block.size;
+    let by_thread = sites::get(block.site)
+        .is_some_and(|site| matches!(site.action, Action::Allocation { by_thread: true }));
+    let owns = |owner: &u64| reaches(storage_of(entered, *owner), block.start);
+    let Some(owner) = owners
+        .iter()
+        .map(|hold| hold.lock)
+        .filter(|_| by_thread)
+        .find(owns)
+    else {
+        entered.findings.unowned = extent;
+        return false;
+    };
+    shadow::reset(
+        extent,
+        entered.maker.intern(&events::owned_by([owner]), &[]),
+    );
+    true
+}
+
+/// Only storage that this thread itself used as the owner's is searched.
+fn storage_of(entered: &Entered, owner: u64) -> Vec<Range<usize>> {
+    let thread_locals = entered
+        .thread_locals
+        .iter()
+        .filter(|_| owner == entered.owner);
+    let declared = entered
+        .early_storage
+        .iter()
+        .filter(|(known, range)| *known == owner && is_owned(range.start, owner));
+    thread_locals
+        .chain(declared.map(|(_, range)| range))
+        .cloned()
+        .collect()
+}
+
+fn is_owned(address: usize, owner: u64) -> bool {
+    chunk::find(address).is_some_and(|chunk| {
+        // SAFETY: the thread is in the runtime.
+        unsafe { states::get(cell::state(chunk.cell(address).load(Acquire))) }
+            .marks
+            .owners
+            .contains(owner)
+    })
+}
+
+/// A breadth-first search through pointers to the starts of live blocks.
+fn reaches(mut queue: Vec<Range<usize>>, goal: usize) -> bool {
+    let (mut next, mut budget) = (0, BUDGET);
+    let mut seen = rustc_hash::FxHashSet::default();
+    while let Some(range) = queue.get(next).cloned() {
+        let words =
+            (range.start.next_multiple_of(GRANULE)..range.end & !(GRANULE - 1)).step_by(GRANULE);
+        for word in words.take(BUDGET / 16) {
+            // SAFETY: the word is in a live block or in storage that is still marked as owned.
+            let value = unsafe { (word as *const usize).read_volatile() };
+            if value == goal || budget == 0 {
+                return value == goal;
+            }
+            budget -= 1;
+            if let Some(block) =
+                blocks::starting_at(value).filter(|_| value >> 47 == 0 && seen.insert(value))
+            {
+                queue.push(block.start..block.start + block.size);
+            }
+        }
+        next += 1;
+    }
+    false
+}

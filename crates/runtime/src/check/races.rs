@@ -1,0 +1,199 @@
+//! Counts racing pairs, and turns the first of each kind into data for the report.
+
+use std::ops::Range;
+use std::sync::atomic::Ordering::{Acquire, Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64};
+
+use fastracer_core::history::{Doubt, Entry, Pair};
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::Op;
+use crate::events::{self, Task};
+use crate::reporting::{self, RawAccess, RawLock, RawMemory, RawRace, RawSpawn};
+use crate::shadow::{blocks, cell, chunk, states};
+use crate::sites::{self, Action};
+use crate::spin::SpinLock;
+use crate::thread::{Entered, world};
+
+/// A pair's occurrences are counted up to here. Later ones may come from the cache, uncounted.
+const COUNTED: u64 = 1 << 16;
+const SPAWNS_SHOWN: usize = 64;
+
+/// Two sites, and whether the pair is a possible hand-off.
+type Key = (u32, u32, bool);
+
+static COUNTERS: SpinLock<FxHashMap<Key, &'static AtomicU64>> =
+    SpinLock::new(FxHashMap::with_hasher(FxBuildHasher));
+
+/// What a thread has to report once it has left the runtime, where it would hold up others.
+#[derive(Default)]
+pub struct Findings {
+    races: Vec<(Key, RawRace, u64)>,
+    doubts: Vec<(Doubt, u32)>,
+    waiting: bool,
+    /// The block that last turned out to have no owner.
+    pub(super) unowned: Range<usize>,
+}
+
+impl Findings {
+    #[inline]
+    pub fn is_waiting(&self) -> bool {
+        self.waiting
+    }
+
+    #[inline]
+    pub fn doubt(&mut self, doubt: Doubt, site: u32) {
+        static RAISED: [AtomicBool; 2] = [const { AtomicBool::new(false) }; 2];
+        let raised = &RAISED[doubt as usize];
+        if !raised.load(Relaxed) && !raised.swap(true, Relaxed) {
+            self.doubts.push((doubt, site));
+            self.waiting = true;
+        }
+    }
+
+    /// Returns whether the pair is still being counted.
+    pub fn count(&mut self, pair: &Pair, possible_hand_off: bool) -> bool {
+        let (a, b) = (pair.earlier.label.site, pair.later.label.site);
+        let key = (a.min(b), a.max(b), possible_hand_off);
+        if let Some(counter) = COUNTERS.lock().get(&key) {
+            return counter.fetch_add(1, Relaxed) < COUNTED;
+        }
+        match self.races.iter_mut().find(|race| race.0 == key) {
+            Some(race) => race.2 += 1,
+            None => self.races.push((key, describe(pair, possible_hand_off), 1)),
+        }
+        self.waiting = true;
+        true
+    }
+}
+
+/// Deals with a race of the current task. Returns whether its repeats should be seen too.
+#[cold]
+pub fn found(entered: &mut Entered, task: &mut Task, pair: Pair) -> bool {
+    if task
+        .belongings
+        .may_yet_follow(&task.core, pair.earlier.epoch.as_ref())
+    {
+        task.belongings.defer(pair);
+        return true;
+    }
+    entered.findings.count(
+        &pair,
+        pair.earlier
+            .epoch
+            .as_ref()
+            .possibly_precedes(task.core.now()),
+    )
+}
+
+fn describe(pair: &Pair, possible_hand_off: bool) -> RawRace {
+    let common = pair.earlier.label.bytes & pair.later.label.bytes;
+    let address = pair.location + common.trailing_zeros() as usize;
+    let is_thread_local = chunk::find(address).is_some_and(|chunk| {
+        // SAFETY: the thread is in the runtime.
+        unsafe { states::get(cell::state(chunk.cell(address).load(Acquire))) }
+            .marks
+            .thread_local
+    });
+    let memory = if is_thread_local {
+        RawMemory::ThreadLocal
+    } else {
+        blocks::around(address).map_or(RawMemory::Other, |block| RawMemory::Heap {
+            base: block.start,
+            size: block.size,
+            allocated: stack_of(block.site),
+        })
+    };
+    RawRace {
+        address,
+        earlier: describe_side(&pair.earlier),
+        later: describe_side(&pair.later),
+        memory,
+        possible_hand_off,
+    }
+}
+
+fn stack_of(site: u32) -> Vec<usize> {
+    sites::get(site)
+        .map(|site| site.stack.to_vec())
+        .unwrap_or_default()
+}
+
+fn describe_side(entry: &Entry) -> RawAccess {
+    let Some(site) = sites::get(entry.label.site) else {
+        return RawAccess::default();
+    };
+    let Action::Access { op, size } = site.action else {
+        return RawAccess::default();
+    };
+    let origins = std::iter::successors(sites::get(site.origin), |spawn| sites::get(spawn.origin));
+    let spawns = origins
+        .take(SPAWNS_SHOWN)
+        .filter_map(|spawn| match spawn.action {
+            Action::Spawn(construct) => Some(RawSpawn {
+                construct: construct.to_string_lossy().into_owned(),
+                stack: spawn.stack.to_vec(),
+            }),
+            _ => None,
+        });
+    let locks = entry
+        .locks
+        .holds()
+        .iter()
+        .filter(|hold| !events::is_pseudo_lock(hold.lock));
+    RawAccess {
+        write: entry.label.writes(),
+        atomic: entry.label.is_atomic(),
+        frees: op == Op::Free,
+        size,
+        stack: site.stack.to_vec(),
+        locks: locks
+            .map(|hold| RawLock {
+                address: hold.address,
+                shared: hold.shared,
+            })
+            .collect(),
+        iteration: entry.epoch.node.label_of(entry.epoch.time.iteration()),
+        spawns: spawns.collect(),
+    }
+}
+
+pub fn report(findings: &mut Findings) {
+    findings.waiting = false;
+    for (key, mut race, count) in findings.races.drain(..) {
+        if matches!(race.memory, RawMemory::Other) && world::is_on_a_stack(race.address) {
+            race.memory = RawMemory::Stack { frames: Vec::new() };
+        }
+        let counter = reporting::race(race);
+        counter.fetch_add(count, Relaxed);
+        COUNTERS.lock().insert(key, counter);
+    }
+    for (doubt, site) in findings.doubts.drain(..) {
+        let (kind, message) = match doubt {
+            Doubt::Overflow => (
+                "history-cap",
+                "some accesses were dropped from a full history, which can hide a race; `history=0` keeps all",
+            ),
+            Doubt::Blur => (
+                "coarsened-loop",
+                "many iterations of a loop synchronise, so their order is approximate, which can hide a race; `split=full` keeps it exact",
+            ),
+        };
+        reporting::warn(kind, message, stack_of(site), false);
+    }
+}
+
+/// Keeps other threads away from the counters across a `fork`, until [`thaw`].
+pub fn freeze() {
+    std::mem::forget(COUNTERS.lock());
+}
+
+/// # Safety
+/// The calling thread, or its parent in a fork, called [`freeze`].
+pub unsafe fn thaw(in_child: bool) {
+    // SAFETY: `freeze` forgot the guard.
+    let mut counters = unsafe { COUNTERS.resume() };
+    if in_child {
+        counters.clear();
+    }
+}

@@ -1,0 +1,235 @@
+//! Atomic operations and fences. Each runs together with the change to its variable's message.
+
+use super::{Message, Task};
+use crate::check::slow::{self, Access};
+use crate::check::{Op, fast};
+use crate::platform;
+use crate::shadow::objects::{self, Object};
+use crate::thread::{self, Entered, Thread};
+
+/// How many variables a task remembers having read.
+const REMEMBERED: usize = 4;
+
+/// A memory order, as the compilers number them.
+#[derive(Clone, Copy)]
+#[repr(transparent)]
+pub struct Order(pub u32);
+
+impl Order {
+    /// The higher bits are hints.
+    fn level(self) -> u32 {
+        self.0 & 0x7fff
+    }
+
+    pub fn acquires(self) -> bool {
+        !matches!(self.level(), 0 | 3)
+    }
+
+    pub fn releases(self) -> bool {
+        self.level() >= 3
+    }
+}
+
+#[derive(Default)]
+pub struct AtomicState {
+    /// What the last release fence sends with every later store.
+    fenced: Message,
+    /// What the next acquire fence receives from earlier loads.
+    loaded: Message,
+    /// What it receives from earlier updates: their variables' messages as of the fence. Counters
+    /// are updated far more often than fenced, and their messages only grow.
+    updated: [Option<(&'static Object, u64)>; REMEMBERED],
+    /// The serial and version of messages that were loaded, and whether they were acquired.
+    seen: [(u64, u64, bool); REMEMBERED],
+}
+
+impl AtomicState {
+    pub(super) fn forget(&mut self) {
+        if !self.fenced.is_empty() || !self.loaded.is_empty() {
+            (self.fenced, self.loaded) = Default::default();
+        }
+        (self.updated, self.seen) = Default::default();
+    }
+
+    fn note_update(&mut self, object: &'static Object) {
+        if !self
+            .updated
+            .iter()
+            .flatten()
+            .any(|known| known.1 == object.serial())
+        {
+            self.updated.rotate_right(1);
+            self.updated[0] = Some((object, object.serial()));
+        }
+    }
+}
+
+impl Task {
+    pub(super) fn fence(&mut self, entered: &mut Entered, acquire: bool, release: bool) {
+        if let Some(state) = self.atomics.as_mut().filter(|_| acquire) {
+            self.core.acquire(&std::mem::take(&mut state.loaded));
+            for (object, serial) in std::mem::take(&mut state.updated).into_iter().flatten() {
+                if object.serial() == serial {
+                    self.core.acquire(&object.content().message);
+                }
+            }
+        }
+        if release && !self.was_alone {
+            self.open_up(entered);
+            self.atomics.get_or_insert_default().fenced = self.core.release();
+        }
+    }
+}
+
+/// The calling thread, if an operation on `address` can order anything.
+#[inline]
+fn concerned(address: usize) -> Option<&'static Thread> {
+    let thread = thread::started();
+    (thread.is_checking() && !thread.is_alone.get() && !thread.keeps_private(address))
+        .then_some(thread)
+}
+
+/// The current task's atomic state, without entering the runtime.
+#[inline]
+fn peek<T>(thread: &Thread, look: impl FnOnce(&AtomicState) -> T) -> Option<T> {
+    // SAFETY: the task is current on this thread, which is outside the runtime.
+    unsafe { thread.task().as_ref() }?
+        .atomics
+        .as_deref()
+        .map(look)
+}
+
+#[inline]
+pub fn load<T>(address: usize, size: usize, order: Order, pc: usize, real: impl Fn() -> T) -> T {
+    let mut value = real();
+    // A release makes the object and changes its version before it stores.
+    if let Some(thread) = concerned(address)
+        && let Some(object) = objects::find(address)
+    {
+        let (serial, version) = (object.serial(), object.version());
+        let is_seen = |seen: &(u64, u64, bool)| {
+            (seen.0, seen.1) == (serial, version) && (seen.2 || !order.acquires())
+        };
+        if peek(thread, |state| state.seen.iter().any(is_seen)) != Some(true) {
+            load_message(object, order, &mut || value = real());
+        }
+    }
+    fast::range(address, size, Op::AtomicRead, pc);
+    value
+}
+
+fn load_message(object: &'static Object, order: Order, reload: &mut dyn FnMut()) {
+    super::task_event(|_, task| {
+        let content = object.content();
+        reload();
+        let state = task.atomics.get_or_insert_default();
+        match order.acquires() {
+            true => task.core.acquire(&content.message),
+            false => state.loaded.merge(&content.message),
+        }
+        let same = state.seen.iter().position(|seen| seen.0 == object.serial());
+        state.seen[..=same.unwrap_or(REMEMBERED - 1)].rotate_right(1);
+        state.seen[0] = (object.serial(), object.version(), order.acquires());
+    });
+}
+
+/// An operation that may store.
+#[derive(Clone, Copy)]
+pub struct Change {
+    pub address: usize,
+    pub size: usize,
+    pub op: Op,
+    pub order: Order,
+    /// The order of a comparison that fails.
+    pub failure: Order,
+    pub pc: usize,
+}
+
+/// `real` makes the operation, once, and returns whether it stored.
+pub fn change(change: Change, real: &mut dyn FnMut() -> bool) {
+    let Change {
+        address,
+        size,
+        op,
+        order,
+        failure,
+        pc,
+    } = change;
+    let orders_nothing = |thread: &Thread| {
+        order.level() == 0
+            && failure.level() == 0
+            && peek(thread, |state| state.fenced.is_empty()) != Some(false)
+            && (op == Op::AtomicWrite || objects::find(address).is_none())
+    };
+    let entered = concerned(address)
+        .filter(|thread| !orders_nothing(thread))
+        .and_then(thread::enter);
+    let done = entered.and_then(|mut entered| {
+        entered.with_task(|entered, task| change_message(entered, task, change, real))?
+    });
+    if done.is_none() {
+        fast::range(address, size, op, pc);
+        real();
+    }
+}
+
+fn change_message(
+    entered: &mut Entered,
+    task: &mut Task,
+    change: Change,
+    real: &mut dyn FnMut() -> bool,
+) -> Option<()> {
+    let Change {
+        address,
+        size,
+        op,
+        order,
+        failure,
+        pc,
+    } = change;
+    task.open_up(entered);
+    let object = entered.objects.find_or_make(address)?;
+    // Another task's last decrement waits here, so it cannot free the variable under our check.
+    let mut content = object.content();
+    object.bump_version();
+    let stored = real();
+    if op == Op::AtomicUpdate {
+        // An update whose result is unused tells the task nothing, so it must not chain iterations.
+        if (if stored { order } else { failure }).acquires() && !entered.result_is_unused(pc, size)
+        {
+            task.core.acquire(&content.message);
+        } else {
+            task.atomics.get_or_insert_default().note_update(object);
+        }
+    }
+    slow::check(
+        entered,
+        task,
+        Access::new(address, size, if stored { op } else { Op::AtomicRead }, pc),
+    );
+    if stored && order.releases() {
+        match op {
+            Op::AtomicWrite => content.message.set_to_past_of(&task.core),
+            _ => content.message.add_past_of(&task.core),
+        }
+        task.core.mark_release();
+    } else if let Some(state) = task.atomics.as_ref().filter(|_| stored) {
+        content.message.merge(&state.fenced);
+    }
+    entered.publish_for(task);
+    Some(())
+}
+
+impl Entered {
+    fn result_is_unused(&mut self, pc: usize, size: usize) -> bool {
+        let count = self.updates.len();
+        let known = &mut self.updates[(pc ^ pc >> 4) % count];
+        if known.0 != pc {
+            *known = (
+                pc,
+                size <= size_of::<usize>() && platform::result_is_unused(pc),
+            );
+        }
+        known.1
+    }
+}

@@ -1,0 +1,68 @@
+//! The iterations of a loop.
+
+use fastracer_core::tasks::Step;
+
+use super::Task;
+use crate::reporting::{self, Split};
+use crate::thread::{self, Entered};
+
+/// How many iterations that release get a node each: in one task, and on one thread. Past that
+/// their loop is blurred, so that a lock or a counter in a long loop costs no memory.
+const EXACT_PER_TASK: u32 = 1024;
+const EXACT_PER_THREAD: u64 = 8192;
+
+/// The stack below `sp` is fresh for the iteration. 0 leaves the stack as it is.
+#[inline(always)]
+pub fn iteration(label: i64, sp: usize) {
+    let thread = thread::current();
+    // SAFETY: the task is current on this thread, which is outside the runtime.
+    if let Some(task) = unsafe { thread.counting.get().as_mut() }
+        && thread.counting_sp.get() == sp
+        && let Some(iteration) = task.core.count_iteration(label)
+    {
+        thread.iteration.set(iteration.into());
+        thread.counted.set(thread.counted.get() + 1);
+    } else {
+        after_events(label, sp);
+    }
+}
+
+#[inline(never)]
+extern "C" fn after_events(label: i64, sp: usize) {
+    let Some(mut entered) = thread::enter(thread::started()) else {
+        return;
+    };
+    entered.with_task(|entered, task| {
+        task.iterate(entered, label);
+        entered.share_stack(sp);
+        entered.publish_for(task);
+        entered.thread.counting.set(task);
+        entered.thread.counting_sp.set(sp);
+    });
+}
+
+impl Task {
+    fn iterate(&mut self, entered: &mut Entered, label: i64) {
+        // The first iteration was counted as the task.
+        let is_first = self.core.epoch().time.iteration() == 0;
+        entered.counts.tasks += u64::from(!is_first);
+        self.is_first = false;
+        self.collect_hand_offs(entered);
+        self.renew_owners(entered);
+        self.end_slot(entered, is_first);
+        let blur = || {
+            self.exact_iterations += 1;
+            entered.exact_iterations += 1;
+            let spent = self.exact_iterations > EXACT_PER_TASK
+                || entered.exact_iterations > EXACT_PER_THREAD;
+            spent && reporting::options().split != Split::Full
+        };
+        if self.core.iterate(label, self.accessed, blur) == Step::NewNode {
+            self.node_salt = entered.nonce();
+        }
+        self.iteration_salt = 0;
+        if let Some(atomics) = &mut self.atomics {
+            atomics.forget();
+        }
+    }
+}

@@ -1,0 +1,284 @@
+//! Critical sections.
+
+use fastracer_core::history::Pair;
+use fastracer_core::locks::{Footprint, Held, Hold, Lockset, Span};
+use fastracer_core::order::{Epoch, EpochRef};
+use fastracer_core::tasks;
+
+use super::{Task, task_event};
+use crate::shadow::objects::{self, Object};
+use crate::thread::Entered;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LockMode {
+    Exclusive,
+    Shared,
+}
+
+pub struct Section {
+    address: usize,
+    object: &'static Object,
+    serial: u64,
+    shared: bool,
+    /// How often the task has taken the lock again.
+    depth: u32,
+    began: Epoch,
+    pub footprint: Footprint,
+}
+
+/// What a task holds, and can pass to the one that takes its place.
+#[derive(Default)]
+pub struct Belongings {
+    pub(crate) locks: Held,
+    pub(crate) owners: Held,
+    pub(crate) sections: Vec<Section>,
+    /// The lock that stands for the task's thread number, and whether it outlasts iterations.
+    pub(super) slot: Option<(u64, bool)>,
+    /// Races that an open section may yet turn out to order.
+    deferred: Vec<Pair>,
+}
+
+pub fn lock(address: usize, mode: LockMode) {
+    task_event(|entered, task| {
+        if let Some(section) = task
+            .belongings
+            .sections
+            .iter_mut()
+            .find(|section| section.address == address)
+        {
+            section.depth += 1;
+            return;
+        }
+        // First, since the lock may be in a frame that this makes fresh.
+        entered.share_stack(crate::platform::stack_pointer());
+        let Some(object) = entered.objects.find_or_make(address) else {
+            return;
+        };
+        let (serial, shared) = (object.serial(), mode == LockMode::Shared);
+        if let Some(record) = &object.content().record {
+            record.enter(&mut task.core, shared);
+        }
+        task.belongings
+            .locks
+            .take(Hold::new(serial, address, shared));
+        let began = task.core.epoch().to_owned();
+        let footprint = Footprint::default();
+        task.belongings.sections.push(Section {
+            address,
+            object,
+            serial,
+            shared,
+            depth: 0,
+            began,
+            footprint,
+        });
+    });
+}
+
+/// Does nothing if the task does not hold the lock.
+pub fn unlock(address: usize) {
+    task_event(|entered, task| {
+        let sections = &mut task.belongings.sections;
+        match sections
+            .iter()
+            .rposition(|section| section.address == address)
+        {
+            Some(index) if sections[index].depth > 0 => sections[index].depth -= 1,
+            Some(index) => task.end_section(entered, index),
+            None => {}
+        }
+    });
+}
+
+impl Section {
+    /// None if the lock's memory was reused while it was held.
+    fn content(&self) -> Option<crate::spin::Locked<'static, objects::Content>> {
+        (self.object.serial() == self.serial).then(|| self.object.content())
+    }
+}
+
+impl Task {
+    fn end_section(&mut self, entered: &mut Entered, index: usize) {
+        entered.share_stack(crate::platform::stack_pointer());
+        let section = &self.belongings.sections[index];
+        let now = self.core.epoch();
+        let has_opened_up =
+            !now.shares_node_with(section.began.as_ref()) || now.time != section.began.time;
+        if let Some(mut content) = section
+            .content()
+            .filter(|_| has_opened_up || !section.footprint.is_empty())
+        {
+            let record = content.record.get_or_insert_default();
+            record.collect(&section.footprint, &mut self.core, is_zero);
+            record.leave(
+                &section.footprint,
+                &mut self.core,
+                has_opened_up.then(|| section.began.clone()),
+                section.shared,
+            );
+        }
+        let serial = section.serial;
+        let sections = &mut self.belongings.sections;
+        sections[index..].rotate_left(1);
+        sections.truncate(sections.len() - 1);
+        self.give_up(entered, serial);
+        self.judge_deferred(entered);
+    }
+
+    pub(super) fn give_up(&mut self, entered: &mut Entered, lock: u64) {
+        for pair in self.belongings.locks.give_up(lock, &mut self.core) {
+            entered.findings.count(&pair, false);
+        }
+    }
+
+    /// Ends all that a task holds at its end.
+    #[inline]
+    pub(super) fn give_up_all(&mut self, entered: &mut Entered) {
+        while let Some(last) = self.belongings.sections.len().checked_sub(1) {
+            self.end_section(entered, last);
+        }
+        if let Some((slot, _)) = self.belongings.slot {
+            self.give_up(entered, slot);
+        }
+        self.renew_owners(entered);
+    }
+
+    /// Call this before memory goes away, while its values can still be looked at.
+    #[inline]
+    pub(super) fn forget_in_sections(&mut self, memory: Span) {
+        for section in &mut self.belongings.sections {
+            if section.footprint.has_read(memory) {
+                if let Some(record) = section
+                    .content()
+                    .as_ref()
+                    .and_then(|content| content.record.as_ref())
+                {
+                    record.collect(&section.footprint.within(memory), &mut self.core, is_zero);
+                }
+                section.footprint.forget_reads(memory);
+            }
+        }
+    }
+
+    /// Like [`Self::forget_in_sections`], for memory that may have gone already.
+    #[inline]
+    pub(super) fn drop_from_sections(&mut self, memory: Span) {
+        for section in &mut self.belongings.sections {
+            section.footprint.forget_reads(memory);
+        }
+    }
+
+    /// Takes the edges of what the open sections have read so far.
+    #[inline]
+    pub(super) fn collect_hand_offs(&mut self, entered: &mut Entered) {
+        for section in self
+            .belongings
+            .sections
+            .iter()
+            .filter(|section| !section.footprint.is_empty())
+        {
+            if let Some(record) = section
+                .content()
+                .as_ref()
+                .and_then(|content| content.record.as_ref())
+            {
+                record.collect(&section.footprint, &mut self.core, is_zero);
+            }
+        }
+        self.judge_deferred(entered);
+    }
+
+    /// The process is ending inside a section.
+    pub(super) fn report_deferred(&mut self, entered: &mut Entered) {
+        self.collect_hand_offs(entered);
+        for pair in std::mem::take(&mut self.belongings.deferred) {
+            entered.findings.count(
+                &pair,
+                pair.earlier
+                    .epoch
+                    .as_ref()
+                    .possibly_precedes(self.core.now()),
+            );
+        }
+    }
+
+    #[inline]
+    fn judge_deferred(&mut self, entered: &mut Entered) {
+        if self.belongings.deferred.is_empty() {
+            return;
+        }
+        for pair in std::mem::take(&mut self.belongings.deferred) {
+            if !pair.earlier.epoch.as_ref().order(self.core.now()).holds() {
+                crate::check::races::found(entered, self, pair);
+            }
+        }
+    }
+}
+
+impl Belongings {
+    #[inline]
+    pub(super) fn new(locks: Held, owners: Held) -> Self {
+        Self {
+            locks,
+            owners,
+            sections: Vec::new(),
+            slot: None,
+            deferred: Vec::new(),
+        }
+    }
+
+    pub(super) fn pass_to(&mut self, heir: &mut Self) {
+        self.locks.pass_to(&mut heir.locks);
+        self.owners.pass_to(&mut heir.owners);
+        heir.sections.append(&mut self.sections);
+        heir.deferred.append(&mut self.deferred);
+        heir.slot = self.slot.take();
+    }
+
+    /// The locks that count on memory that belongs to `owners`.
+    pub(crate) fn locks_on(&mut self, owners: &Lockset) -> Lockset {
+        self.owners.refresh();
+        let held = self.owners.lockset().holds().iter();
+        // A task that acts for an owner itself does not need its parent's word for it.
+        let borrowed_too = |hold: &Hold| {
+            self.owners
+                .own()
+                .iter()
+                .any(|own| own.lock == hold.lock && own.loan.is_some() != hold.loan.is_some())
+        };
+        let relevant = held.filter(|hold| owners.contains(hold.lock) && !borrowed_too(hold));
+        relevant
+            .chain(self.locks.lockset().holds())
+            .cloned()
+            .collect()
+    }
+
+    /// Whether an open section will follow `earlier`, if it leaves alone the values that it read.
+    pub(crate) fn may_yet_follow(&self, task: &tasks::Task, earlier: EpochRef) -> bool {
+        let mut future = task.now().clone();
+        for section in &self.sections {
+            if let Some(record) = section
+                .content()
+                .as_ref()
+                .and_then(|content| content.record.as_ref())
+            {
+                record.foresee(&section.footprint, &mut future.known);
+            }
+        }
+        !self.sections.is_empty() && earlier.order(&future).holds()
+    }
+
+    pub(crate) fn defer(&mut self, pair: Pair) {
+        if !self.deferred.iter().any(|known| known.stands_for(&pair)) {
+            self.deferred.push(pair);
+        }
+    }
+}
+
+/// Whether a small variable that the section replaced is zero now.
+fn is_zero(span: Span) -> bool {
+    // SAFETY: the section wrote these bytes, and would have forgotten them had it freed them.
+    let byte = |address: usize| unsafe { (address as *const u8).read_volatile() };
+    span.end - span.start <= size_of::<u64>()
+        && (span.start..span.end).all(|address| byte(address) == 0)
+}

@@ -1,0 +1,170 @@
+//! Accesses that compilers cannot see, and the life of memory.
+
+use fastracer_core::locks::Span;
+
+use super::{Task, owned_by, thread_event};
+use crate::check::slow::{self, Access};
+use crate::check::{Op, fast};
+use crate::shadow::chunk::{self, Plane};
+use crate::shadow::states::{EMPTY, Marks};
+use crate::shadow::{self, GRANULE, blocks};
+use crate::sites::{Action, NOWHERE};
+use crate::thread::{self, Entered};
+
+/// Freeing writes this much of a block, and of the rest only what was accessed.
+const ALWAYS_WRITTEN: usize = 1024;
+/// The rest of a block this large is forgotten once it is checked.
+const LARGE: usize = 1 << 20;
+
+/// Checked in either mode: test [`super::checking`] first where library mode must hide the access.
+#[inline]
+pub fn read(address: usize, size: usize, pc: usize) {
+    access(address, size, Op::Read, pc);
+}
+
+#[inline]
+pub fn write(address: usize, size: usize, pc: usize) {
+    access(address, size, Op::Write, pc);
+}
+
+#[inline]
+fn access(address: usize, size: usize, op: Op, pc: usize) {
+    let thread = thread::current();
+    if thread.is_checking() {
+        fast::range(address, size, op, pc);
+    } else if let Some(mut entered) = thread::enter(thread).filter(|_| size > 0) {
+        entered.with_task(|entered, task| {
+            slow::check(entered, task, Access::new(address, size, op, pc))
+        });
+    }
+}
+
+/// This, [`allocated`] and [`freed`] are valid at any time, on any thread.
+pub fn fresh(address: usize, size: usize) {
+    let end = address.saturating_add(size);
+    let mut entered = thread::enter(thread::current());
+    if let Some(entered) = &mut entered {
+        entered.with_task(|_, task| {
+            task.drop_from_sections(Span {
+                start: address,
+                end,
+            })
+        });
+    }
+    if entered.is_some() || !thread::current().has_state() {
+        shadow::reset(address..end, EMPTY);
+    }
+}
+
+pub fn allocated(address: usize, size: usize, pc: usize) {
+    let thread = thread::current();
+    let is_checking = thread.is_checking();
+    let mut entered = thread::enter(thread);
+    if entered.is_none() && thread.has_state() {
+        return;
+    }
+    let described = entered.as_mut().and_then(|entered| {
+        entered.with_task(|entered, task| {
+            entered.fresh_bytes += if is_checking { size as u64 } else { 0 };
+            let code = fastracer_core::mix(pc as u64, task.is_thread.into());
+            let site = entered.site(
+                task,
+                pc,
+                code,
+                Action::Allocation {
+                    by_thread: task.is_thread,
+                },
+            );
+            // A thread's own task allocates shared data too, so its blocks are judged when they race.
+            let owners = task.belongings.owners.own().iter().map(|hold| hold.lock);
+            let is_owned = owners.len() > 0 && !task.is_thread;
+            (
+                site,
+                if is_owned {
+                    entered.maker.intern(&owned_by(owners), &[])
+                } else {
+                    EMPTY
+                },
+            )
+        })
+    });
+    let (site, blank) = described.unwrap_or((NOWHERE, EMPTY));
+    shadow::reset(address..address.saturating_add(size), blank);
+    blocks::add(address, size, site);
+}
+
+/// Returns the size of the block, if it is known. Only in user mode is this a write.
+pub fn freed(address: usize, pc: usize) -> Option<usize> {
+    let thread = thread::current();
+    let size = blocks::free(address)?.size;
+    let is_checking = thread.is_checking();
+    let is_simple = size < LARGE && (!thread.has_task.get() || thread.is_alone.get());
+    if let Some(mut entered) = (!is_simple).then(|| thread::enter(thread)).flatten() {
+        entered.with_task(|entered, task| {
+            task.forget_in_sections(Span {
+                start: address,
+                end: address + size,
+            });
+            if is_checking {
+                write_block(entered, task, Access::new(address, size, Op::Free, pc));
+            }
+        });
+        if size >= LARGE {
+            shadow::reset(address + ALWAYS_WRITTEN..address + size, EMPTY);
+        }
+    }
+    Some(size)
+}
+
+fn write_block(entered: &mut Entered, task: &mut Task, whole: Access) {
+    let Span { start, end } = whole.span;
+    let mut write = |start: usize, end: usize| {
+        slow::check(
+            entered,
+            task,
+            Access {
+                span: Span { start, end },
+                ..whole
+            },
+        )
+    };
+    let middle = (start + ALWAYS_WRITTEN).next_multiple_of(GRANULE).min(end);
+    write(start, middle);
+    if thread::current().is_alone.get() {
+        return;
+    }
+    chunk::for_each_part(middle..end, false, |chunk, part| {
+        for page in chunk.used_parts(Plane::Cells, part) {
+            write(page.start, page.end);
+        }
+    });
+}
+
+/// Reports no race on this memory until it is fresh again.
+pub fn benign(address: usize, size: usize) {
+    thread_event(|entered| {
+        entered.share_stack(crate::platform::stack_pointer());
+        let blank = entered.maker.intern(
+            &Marks {
+                benign: true,
+                ..Marks::NONE
+            },
+            &[],
+        );
+        shadow::reset(address..address.saturating_add(size), blank);
+    });
+}
+
+/// Starts or stops ignoring the thread's accesses. Requests nest, and synchronisation is still seen.
+pub fn ignore_accesses(ignore: bool) {
+    thread_event(|entered| {
+        entered.ignoring = entered
+            .ignoring
+            .saturating_add_signed(if ignore { 1 } else { -1 })
+    });
+}
+
+/// The heap bytes that the thread has allocated in user mode, plus the stack bytes that it shared.
+pub fn fresh_bytes() -> u64 {
+    thread::enter(thread::current()).map_or(0, |entered| entered.fresh_bytes)
+}

@@ -1,0 +1,87 @@
+//! Plain accesses.
+
+use crate::check::{Op, fast};
+use crate::platform::{self, entry_point, hook};
+
+/// Defines the hooks of one operation, for each size and under each name.
+macro_rules! access_hooks {
+    ($op:expr, $($name:literal),+) => {
+        access_hooks!(@size small 1, $op, $($name),+);
+        access_hooks!(@size small 2, $op, $($name),+);
+        access_hooks!(@size small 4, $op, $($name),+);
+        access_hooks!(@size small 8, $op, $($name),+);
+        access_hooks!(@size range 16, $op, $($name),+);
+    };
+    (@size $check:ident $size:literal, $op:expr, $($name:literal),+) => {
+        const _: () = {
+            extern "C" fn check(address: usize, pc: usize) {
+                fast::$check(address, $size, $op, pc);
+            }
+            $(hook!(concat!("__tsan_", $name, $size) => check);)+
+        };
+    };
+}
+
+access_hooks!(
+    Op::Read,
+    "read",
+    "unaligned_read",
+    "volatile_read",
+    "unaligned_volatile_read"
+);
+access_hooks!(
+    Op::Write,
+    "write",
+    "unaligned_write",
+    "volatile_write",
+    "unaligned_volatile_write"
+);
+access_hooks!(Op::Update, "read_write", "unaligned_read_write");
+
+extern "C" fn read_range(address: usize, size: usize) {
+    fast::range(address, size, Op::Read, platform::caller());
+}
+entry_point!("__tsan_read_range" => read_range);
+
+extern "C" fn write_range(address: usize, size: usize) {
+    fast::range(address, size, Op::Write, platform::caller());
+}
+entry_point!("__tsan_write_range" => write_range);
+
+fn strided(first: usize, size: usize, stride: isize, count: usize, op: Op, pc: usize) {
+    if count == 0 {
+        return;
+    }
+    if stride.unsigned_abs() <= size {
+        let lowest = first.min(first.wrapping_add_signed(stride.wrapping_mul(count as isize - 1)));
+        return fast::range(lowest, stride.unsigned_abs() * (count - 1) + size, op, pc);
+    }
+    for index in 0..count as isize {
+        fast::range(first.wrapping_add_signed(stride * index), size, op, pc);
+    }
+}
+
+extern "C" fn read_strided(first: usize, size: usize, stride: isize, count: usize) {
+    strided(first, size, stride, count, Op::Read, platform::caller());
+}
+entry_point!("__fastracer_read_strided" => read_strided);
+
+extern "C" fn write_strided(first: usize, size: usize, stride: isize, count: usize) {
+    strided(first, size, stride, count, Op::Write, platform::caller());
+}
+entry_point!("__fastracer_write_strided" => write_strided);
+
+extern "C" fn read_table_pointer(address: usize, pc: usize) {
+    fast::small(address, size_of::<usize>(), Op::Read, pc);
+}
+hook!("__tsan_vptr_read" => read_table_pointer);
+
+/// A destructor stores the pointer that is there already, which races with nothing.
+extern "C" fn update_table_pointer(address: usize, new: usize) {
+    let pc = platform::caller();
+    // SAFETY: the program is about to write this word.
+    if unsafe { (address as *const usize).read_unaligned() } != new {
+        fast::small(address, size_of::<usize>(), Op::Write, pc);
+    }
+}
+entry_point!("__tsan_vptr_update" => update_table_pointer);

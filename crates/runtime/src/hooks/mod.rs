@@ -1,0 +1,6 @@
+//! The C symbols that checked code calls: the compilers' `__tsan_*` hooks, and our own events.
+
+mod access;
+mod atomic;
+mod c_events;
+mod calls;

@@ -1,0 +1,74 @@
+//! A growing table whose items have small numbers and never move.
+
+use std::ptr::null_mut;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicPtr, AtomicU32};
+
+use crate::limits;
+use crate::spin::SpinLock;
+
+const SEGMENT: usize = 1 << 10;
+const SEGMENTS: usize = 1 << 18;
+/// Threads take and return numbers this many at a time.
+const BATCH: usize = 128;
+
+/// Item 0 is never handed out. An item that is given back stays a valid `T`.
+pub struct Slab<T: 'static> {
+    segments: &'static Segments<T>,
+    len: AtomicU32,
+    free: SpinLock<Vec<u32>>,
+}
+
+impl<T: Default> Slab<T> {
+    pub const fn new(segments: &'static Segments<T>) -> Self {
+        Self {
+            segments,
+            len: AtomicU32::new(0),
+            free: SpinLock::new(Vec::new()),
+        }
+    }
+
+    /// One more than the highest number so far.
+    pub fn len(&self) -> u32 {
+        self.len.load(Acquire)
+    }
+
+    /// `number` is below [`Self::len`].
+    #[inline]
+    pub fn get(&self, number: u32) -> &T {
+        let segment = self.segments.0[number as usize / SEGMENT % SEGMENTS].load(Acquire);
+        assert!(!segment.is_null());
+        // SAFETY: a segment holds `SEGMENT` items and is never freed.
+        unsafe { &*segment.add(number as usize % SEGMENT) }
+    }
+
+    /// Adds free numbers to `spare`. It adds none if the table is full.
+    #[cold]
+    pub fn refill(&self, spare: &mut Vec<u32>) {
+        let free = &mut *self.free.lock();
+        if free.is_empty() {
+            let len = self.len.load(Relaxed);
+            let Some(segment) = self.segments.0.get(len as usize / SEGMENT) else {
+                return limits::mark_exhausted();
+            };
+            let items: Box<[T]> = std::iter::repeat_with(T::default).take(SEGMENT).collect();
+            segment.store(Box::leak(items).as_mut_ptr(), Release);
+            self.len.store(len + SEGMENT as u32, Release);
+            free.extend((len.max(1)..len + SEGMENT as u32).rev());
+        }
+        spare.extend(free.drain(free.len().saturating_sub(BATCH)..));
+    }
+
+    pub fn give_back(&self, numbers: impl IntoIterator<Item = u32>) {
+        self.free.lock().extend(numbers);
+    }
+}
+
+/// A static of its own, since one that is all zeros takes no room in the file.
+pub struct Segments<T>([AtomicPtr<T>; SEGMENTS]);
+
+impl<T> Segments<T> {
+    pub const fn new() -> Self {
+        Self([const { AtomicPtr::new(null_mut()) }; SEGMENTS])
+    }
+}

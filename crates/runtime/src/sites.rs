@@ -1,0 +1,94 @@
+//! Places in the program: an instruction with its callers, and where its task was spawned.
+//!
+//! A site is named by a hash that the thread keeps up to date, and its stack is copied only the
+//! first time. So a report can show the stack of an access however long ago it was.
+
+use std::ffi::CStr;
+
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use crate::check::Op;
+use crate::spin::SpinLock;
+
+/// Past this many sites, callers no longer tell new ones apart.
+const MANY: usize = 1 << 20;
+const CACHED: usize = 1024;
+
+/// No site: the origin of the first task, and where libraries allocate.
+pub const NOWHERE: u32 = 0;
+
+pub enum Action {
+    Access {
+        op: Op,
+        size: u32,
+    },
+    Spawn(&'static CStr),
+    Allocation {
+        /// By a thread's own task, not by one that a scheduler ran on it.
+        by_thread: bool,
+    },
+}
+
+pub struct Site {
+    pub action: Action,
+    /// Return addresses within the task, innermost first.
+    pub stack: Box<[usize]>,
+    /// The site that spawned the task.
+    pub origin: u32,
+}
+
+struct Table {
+    numbers: FxHashMap<u64, u32>,
+    sites: Vec<&'static Site>,
+}
+
+static TABLE: SpinLock<Table> = SpinLock::new(Table {
+    numbers: FxHashMap::with_hasher(FxBuildHasher),
+    sites: Vec::new(),
+});
+
+pub fn get(number: u32) -> Option<&'static Site> {
+    TABLE
+        .lock()
+        .sites
+        .get((number as usize).checked_sub(1)?)
+        .copied()
+}
+
+pub fn count() -> usize {
+    TABLE.lock().sites.len()
+}
+
+/// The sites that one thread met lately.
+pub struct Recent(Box<[(u64, u32)]>);
+
+impl Recent {
+    pub fn new() -> Self {
+        Self(vec![(0, NOWHERE); CACHED].into())
+    }
+
+    /// `code` is a hash of the instruction, and `context` of all else that tells sites apart.
+    #[inline]
+    pub fn number(&mut self, code: u64, context: u64, describe: impl FnOnce() -> Site) -> u32 {
+        let key = fastracer_core::mix(code, context);
+        let slot = &mut self.0[key as usize % CACHED];
+        if slot.0 != key {
+            *slot = (key, intern(key, code, describe));
+        }
+        slot.1
+    }
+}
+
+#[cold]
+fn intern(key: u64, code: u64, describe: impl FnOnce() -> Site) -> u32 {
+    let Table { numbers, sites } = &mut *TABLE.lock();
+    let key = if sites.len() < MANY || numbers.contains_key(&key) {
+        key
+    } else {
+        code
+    };
+    *numbers.entry(key).or_insert_with(|| {
+        sites.push(Box::leak(Box::new(describe())));
+        sites.len() as u32
+    })
+}

@@ -1,3 +1,0 @@
-//! The state of a thread.
-
-pub static UNSTARTED: u8 = 0;

@@ -1,0 +1,134 @@
+//! The way into the runtime's slow paths, and out again.
+
+use std::ops::{Deref, DerefMut};
+use std::sync::atomic::Ordering::{Release, SeqCst};
+use std::sync::atomic::compiler_fence;
+
+use super::{Local, Thread, world};
+use crate::events::Task;
+use crate::shadow::collect;
+use crate::sites::{Action, Site};
+use crate::{check, limits};
+
+/// A salt under which nothing is ever cached, so that every access takes the slow path.
+const DIVERTED: u64 = 0x5bd1_e995_9e37_79b9;
+
+/// Proof that the thread is in the runtime, once, and that no collection runs.
+pub struct Entered {
+    pub thread: &'static Thread,
+}
+
+/// None on a thread with no state, and if the thread is in the runtime already.
+#[inline]
+pub fn enter(thread: &'static Thread) -> Option<Entered> {
+    if thread.inside.get() || thread.pool().is_none_or(|pool| pool.is_in_use()) {
+        return None;
+    }
+    thread.inside.set(true);
+    compiler_fence(SeqCst);
+    world::activate(thread);
+    let mut entered = Entered { thread };
+    if entered.collections_seen != collect::collections() {
+        entered.collections_seen = collect::collections();
+        entered.maker.forget();
+    }
+    Some(entered)
+}
+
+impl Deref for Entered {
+    type Target = Local;
+
+    #[inline]
+    fn deref(&self) -> &Local {
+        // SAFETY: a thread with a pool has a `Local`, and this is the only way to it.
+        unsafe { &*self.thread.local }
+    }
+}
+
+impl DerefMut for Entered {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut Local {
+        // SAFETY: as above.
+        unsafe { &mut *self.thread.local }
+    }
+}
+
+impl Entered {
+    /// Runs `work` on the current task, if there is one.
+    #[inline]
+    pub fn with_task<T>(&mut self, work: impl FnOnce(&mut Self, &mut Task) -> T) -> Option<T> {
+        // SAFETY: a task is current on one thread, and no caller asks for it again inside `work`.
+        let task = unsafe { self.activation.task.as_mut() }?;
+        Some(work(self, task))
+    }
+
+    /// The site of `pc` in the current task. `code` must tell `action` apart.
+    #[inline]
+    pub fn site(&mut self, task: &Task, pc: usize, code: u64, action: Action) -> u32 {
+        let (calls, base) = (&self.thread.calls, self.activation.call_base);
+        let describe = || Site {
+            action,
+            stack: calls.stack(pc, base),
+            origin: task.origin.site,
+        };
+        self.sites
+            .number(code, calls.context.get() ^ task.origin.hash, describe)
+    }
+
+    /// Tells the fast paths what an event changed.
+    #[inline]
+    pub fn publish(&mut self) {
+        if self.with_task(Self::publish_for).is_none() {
+            self.thread.counting.set(std::ptr::null_mut());
+            self.thread.has_task.set(false);
+            self.thread.set_window(None);
+        }
+    }
+
+    /// [`Self::publish`], for a caller that has the current task at hand.
+    #[inline]
+    pub fn publish_for(&mut self, task: &mut Task) {
+        let (thread, stack) = (self.thread, &self.stack);
+        thread.counting.set(std::ptr::null_mut());
+        thread.has_task.set(true);
+        thread.is_alone.set(task.update_solitude());
+        thread
+            .iteration
+            .set(task.core.epoch().time.iteration().into());
+        let diverted = self.watches_all || !task.belongings.sections.is_empty();
+        thread
+            .salt
+            .set(if diverted { DIVERTED } else { task.salt() });
+        thread.set_window(match self.watches_all {
+            _ if self.ignoring > 0 || limits::is_exhausted() => None,
+            true => Some((0, 0)),
+            false if thread.is_alone.get() => None,
+            false => Some((stack.bounds.start, stack.shared_from - stack.bounds.start)),
+        });
+    }
+
+    /// What must wait until the thread holds up no other.
+    #[cold]
+    fn do_chores(&mut self) {
+        if std::mem::take(&mut self.maker.refilled) && collect::is_due() {
+            let world = world::stop();
+            if collect::is_due() {
+                collect::collect(&world, &mut self.maker);
+            }
+        }
+        limits::announce();
+        check::races::report(&mut self.findings);
+    }
+}
+
+impl Drop for Entered {
+    #[inline]
+    fn drop(&mut self) {
+        self.thread.active.store(false, Release);
+        if self.maker.refilled | self.findings.is_waiting() | limits::is_exhausted() {
+            self.do_chores();
+        }
+        compiler_fence(SeqCst);
+        self.thread.inside.set(false);
+    }
+}

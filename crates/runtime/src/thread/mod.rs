@@ -1,0 +1,207 @@
+//! The state of a thread: a small part that the hooks read directly, and the [`Local`] rest, which
+//! is reached only by entering the runtime.
+
+pub mod calls;
+mod entered;
+mod life;
+mod local;
+pub mod stack;
+pub mod world;
+
+use std::cell::Cell;
+use std::ptr::{null, null_mut};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+
+pub use entered::{Entered, enter};
+pub use life::{attach, detach, mark_thread_locals, note_new_module, started};
+pub use local::{Activation, Counts, Local};
+
+use crate::check::cache::Cache;
+use crate::events::{Mode, Task};
+use crate::heap::Pool;
+use crate::platform;
+use crate::shadow::chunk::Directory;
+
+#[repr(C)]
+pub struct Thread {
+    /// Accesses in this window need no check. It is the unshared stack, or all memory.
+    skip_start: Cell<usize>,
+    skip_len: AtomicUsize,
+    pub directory: Directory,
+    cache: *const Cache,
+    /// Stands for all about the task that a cached transition depends on.
+    pub salt: Cell<u64>,
+    pub iteration: Cell<u32>,
+    pub calls: calls::Calls,
+    /// The current task, while its next iteration takes only a count and starts at `counting_sp`.
+    pub counting: Cell<*mut Task>,
+    pub counting_sp: Cell<usize>,
+    pub counted: Cell<u64>,
+    /// The window in user mode.
+    window: Cell<(usize, usize)>,
+    mode: Cell<Mode>,
+    pub has_task: Cell<bool>,
+    /// The task has joined all others, so nothing can race with it.
+    pub is_alone: Cell<bool>,
+    /// The runtime is running, so events are its own or a signal handler's.
+    inside: Cell<bool>,
+    is_forking: Cell<bool>,
+    /// The thread may be looking at states.
+    active: AtomicBool,
+    pool: *const Pool,
+    local: *mut Local,
+}
+
+const EVERYTHING: (usize, usize) = (0, usize::MAX);
+
+/// Shared by all threads that have no state.
+#[repr(transparent)]
+pub struct Sentinel(Thread);
+
+// SAFETY: nothing writes to a thread without `local`.
+unsafe impl Sync for Sentinel {}
+
+pub static UNSTARTED: Sentinel = Sentinel(Thread::blank(0));
+/// A thread that is being set up, or has exited.
+static ABSENT: Sentinel = Sentinel(Thread::blank(usize::MAX));
+
+#[inline(always)]
+pub fn current() -> &'static Thread {
+    // SAFETY: the word names a sentinel or this thread's state, and is changed before that is freed.
+    unsafe { &*(platform::thread_state() as *const Thread) }
+}
+
+impl Thread {
+    const fn blank(skip_len: usize) -> Self {
+        Self {
+            skip_start: Cell::new(0),
+            skip_len: AtomicUsize::new(skip_len),
+            directory: Directory::EMPTY,
+            cache: null(),
+            salt: Cell::new(0),
+            iteration: Cell::new(0),
+            calls: calls::Calls::new(),
+            counting: Cell::new(null_mut()),
+            counting_sp: Cell::new(0),
+            counted: Cell::new(0),
+            window: Cell::new(EVERYTHING),
+            mode: Cell::new(Mode::Library),
+            has_task: Cell::new(false),
+            is_alone: Cell::new(false),
+            inside: Cell::new(true),
+            is_forking: Cell::new(false),
+            active: AtomicBool::new(false),
+            pool: null(),
+            local: null_mut(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn skips(&self, address: usize) -> bool {
+        address.wrapping_sub(self.skip_start.get()) < self.skip_len.load(Relaxed)
+    }
+
+    /// # Safety
+    /// The thread has a state, as is the case if its directory found a chunk.
+    #[inline(always)]
+    pub unsafe fn cache(&self) -> &Cache {
+        // SAFETY: a state owns its cache.
+        unsafe { &*self.cache }
+    }
+
+    #[inline]
+    pub fn pool(&self) -> Option<&Pool> {
+        // SAFETY: a state owns its pool, and a sentinel has none.
+        unsafe { self.pool.as_ref() }
+    }
+
+    #[inline]
+    pub fn has_state(&self) -> bool {
+        !self.local.is_null()
+    }
+
+    /// The current task, or null.
+    #[inline]
+    pub fn task(&self) -> *mut Task {
+        // SAFETY: outside the runtime, nothing else refers to the thread's `Local`.
+        if self.inside.get() {
+            null_mut()
+        } else {
+            unsafe { (*self.local).activation.task }
+        }
+    }
+
+    /// Whether `address` is in a frame that no other task can know.
+    #[inline]
+    pub fn keeps_private(&self, address: usize) -> bool {
+        // SAFETY: outside the runtime, nothing else refers to the thread's `Local`.
+        !self.inside.get() && unsafe { &(*self.local).stack }.is_private(address)
+    }
+
+    #[inline]
+    pub fn is_unstarted(&self) -> bool {
+        std::ptr::eq(self, &UNSTARTED.0)
+    }
+
+    #[inline]
+    pub fn is_inside(&self) -> bool {
+        self.inside.get()
+    }
+
+    #[inline]
+    pub fn is_checking(&self) -> bool {
+        self.mode.get() == Mode::User && self.has_task.get() && !self.inside.get()
+    }
+
+    #[inline]
+    pub fn set_mode(&self, mode: Mode) -> Mode {
+        if !self.has_state() {
+            return mode;
+        }
+        let before = self.mode.replace(mode);
+        self.apply_window();
+        before
+    }
+
+    /// None skips all memory.
+    #[inline]
+    fn set_window(&self, window: Option<(usize, usize)>) {
+        self.window.set(window.unwrap_or(EVERYTHING));
+        self.apply_window();
+    }
+
+    #[inline]
+    fn apply_window(&self) {
+        let (start, len) = if self.mode.get() == Mode::User {
+            self.window.get()
+        } else {
+            EVERYTHING
+        };
+        self.skip_start.set(start);
+        self.skip_len.store(len, Relaxed);
+    }
+
+    /// Keeps the thread out of the runtime while it holds every lock for a `fork`. Returns whether
+    /// it was so kept.
+    pub fn hold_for_fork(&self, hold: bool) -> bool {
+        let was_held = self.is_forking.get();
+        if was_held != hold {
+            self.is_forking.set(hold);
+            self.inside.set(hold);
+        }
+        was_held
+    }
+
+    /// Runs `work` with every event ignored.
+    pub fn unchecked<T>(&self, work: impl FnOnce() -> T) -> T {
+        if self.inside.get() {
+            return work();
+        }
+        let mode = self.set_mode(Mode::Library);
+        self.inside.set(true);
+        let result = work();
+        self.inside.set(false);
+        self.set_mode(mode);
+        result
+    }
+}

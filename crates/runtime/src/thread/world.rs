@@ -1,0 +1,167 @@
+//! All threads, and a way to keep them out of the runtime's slow paths for a moment.
+
+use std::ops::Range;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release, SeqCst};
+use std::sync::atomic::{AtomicBool, AtomicUsize};
+
+use super::{Counts, Thread};
+use crate::check::cache::Cache;
+use crate::spin::{self, Locked, SpinLock};
+
+struct Member {
+    thread: *const Thread,
+    stack: Range<usize>,
+}
+
+// SAFETY: other threads use only the member's atomic parts, and its counts.
+unsafe impl Send for Member {}
+
+struct World {
+    members: Vec<Member>,
+    /// What the threads that exited had counted.
+    counts: Counts,
+}
+
+static WORLD: SpinLock<World> = SpinLock::new(World {
+    members: Vec::new(),
+    counts: Counts::ZERO,
+});
+static STOPPED: AtomicBool = AtomicBool::new(false);
+static THREAD_COUNT: AtomicUsize = AtomicUsize::new(0);
+
+impl Member {
+    fn thread(&self) -> &Thread {
+        // SAFETY: a thread leaves the world before its state is freed.
+        unsafe { &*self.thread }
+    }
+
+    fn counts(&self) -> Counts {
+        // SAFETY: the thread's state is alive. It may still be counting, and any value will do.
+        let (counts, iterations) = unsafe {
+            (
+                (&raw const (*self.thread().local).counts).read_volatile(),
+                self.thread().counted.as_ptr().read_volatile(),
+            )
+        };
+        Counts {
+            tasks: counts.tasks + iterations,
+            ..counts
+        }
+    }
+}
+
+pub(super) fn join(thread: &Thread, stack: Range<usize>) {
+    WORLD.lock().members.push(Member { thread, stack });
+    THREAD_COUNT.fetch_add(1, Relaxed);
+}
+
+pub(super) fn leave(thread: &Thread) {
+    let mut world = WORLD.lock();
+    if let Some(index) = world
+        .members
+        .iter()
+        .rposition(|member| std::ptr::eq(member.thread, thread))
+    {
+        let counts = world.members.swap_remove(index).counts();
+        world.counts.add(counts);
+        THREAD_COUNT.fetch_sub(1, Relaxed);
+    }
+}
+
+pub fn thread_count() -> usize {
+    THREAD_COUNT.load(Relaxed)
+}
+
+pub fn is_on_a_stack(address: usize) -> bool {
+    WORLD
+        .lock()
+        .members
+        .iter()
+        .any(|member| member.stack.contains(&address))
+}
+
+/// Sends every thread's next access to the slow path, to learn that it is not alone.
+pub fn wake_all() {
+    WORLD
+        .lock()
+        .members
+        .iter()
+        .for_each(|member| member.thread().skip_len.store(0, Relaxed));
+}
+
+#[inline]
+pub(super) fn activate(thread: &Thread) {
+    thread.active.swap(true, SeqCst);
+    if STOPPED.load(SeqCst) {
+        wait_for_resumption(thread);
+    }
+}
+
+#[cold]
+fn wait_for_resumption(thread: &Thread) {
+    thread.active.store(false, Release);
+    spin::wait_until(|| !STOPPED.load(Acquire));
+    activate(thread);
+}
+
+/// While this lives, no other thread is in a slow path.
+pub struct Stopped(Locked<'static, World>);
+
+/// The caller must not be active itself.
+pub fn stop() -> Stopped {
+    let world = WORLD.lock();
+    STOPPED.store(true, SeqCst);
+    for member in &world.members {
+        spin::wait_until(|| !member.thread().active.load(SeqCst));
+    }
+    Stopped(world)
+}
+
+/// What all threads have counted. It waits for no one, so a dying process may ask.
+pub fn counts() -> Counts {
+    let Some(world) = (0..1000).find_map(|_| {
+        WORLD.try_lock().or_else(|| {
+            crate::platform::yield_now();
+            None
+        })
+    }) else {
+        return Counts::ZERO;
+    };
+    let mut total = world.counts;
+    world
+        .members
+        .iter()
+        .for_each(|member| total.add(member.counts()));
+    total
+}
+
+impl Stopped {
+    /// # Safety
+    /// The calling thread, or its parent in a fork, forgot a `Stopped`.
+    pub unsafe fn resume() -> Self {
+        // SAFETY: that held the lock.
+        Self(unsafe { WORLD.resume() })
+    }
+
+    pub fn caches(&self) -> impl Iterator<Item = &Cache> {
+        // SAFETY: members have a state.
+        self.0
+            .members
+            .iter()
+            .map(|member| unsafe { member.thread().cache() })
+    }
+
+    /// In the child of a fork, which has only the calling thread.
+    pub fn forget_others(&mut self) {
+        self.0
+            .members
+            .retain(|member| std::ptr::eq(member.thread, super::current()));
+        THREAD_COUNT.store(self.0.members.len(), Relaxed);
+    }
+}
+
+impl Drop for Stopped {
+    fn drop(&mut self) {
+        STOPPED.store(false, Release);
+    }
+}
