@@ -1,7 +1,7 @@
 //! A node of the task graph: a task, or a bag of tasks that are joined together.
 
 use std::ptr::NonNull;
-use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
+use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release, SeqCst};
 use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU16, AtomicU64};
 use std::sync::{Arc, Mutex, OnceLock};
 
@@ -50,6 +50,7 @@ struct BagNode {
     /// The anchor holds only if the task that it names waits for this group.
     anchor_is_a_guess: bool,
     guess_was_used: AtomicBool,
+    guess_is_withdrawn: AtomicBool,
     /// No one but the task in `next` will ever wait for it.
     single: AtomicBool,
     /// What its ended tasks knew, and the sum of their balances.
@@ -110,6 +111,7 @@ impl Node {
             role: Role::Bag(BagNode {
                 anchor_is_a_guess: of_group,
                 guess_was_used: AtomicBool::new(false),
+                guess_is_withdrawn: AtomicBool::new(false),
                 single: AtomicBool::new(!of_group),
                 estate: Mutex::default(),
                 has_estate: AtomicBool::new(false),
@@ -289,19 +291,22 @@ impl Node {
     /// An epoch that follows the group's bag if the task that filled it also waits for it.
     pub(super) fn guess(&self) -> Option<EpochRef<'_>> {
         let bag = self.as_bag()?;
-        let guess = self.anchor.as_ref()?.as_ref();
-        if guess.node.is_over_at(guess.time) {
-            return None;
+        if !bag.guess_was_used.load(SeqCst) {
+            bag.guess_was_used.store(true, SeqCst);
         }
-        if !bag.guess_was_used.load(Relaxed) {
-            bag.guess_was_used.store(true, Relaxed);
-        }
-        Some(guess)
+        let guess = self.anchor.as_ref().map(Epoch::as_ref);
+        guess.filter(|_| !bag.guess_is_withdrawn.load(SeqCst))
     }
 
-    pub(crate) fn was_guessed_at(&self) -> bool {
+    /// Says that `task` will not wait for the bag. Returns whether a history counted on it.
+    pub(crate) fn withdraw_guess(&self, task: EpochRef) -> bool {
+        let names_task = |guess: &Epoch| guess.as_ref().shares_node_with(task);
         self.as_bag()
-            .is_some_and(|bag| bag.guess_was_used.load(Relaxed))
+            .filter(|_| self.anchor.as_ref().is_some_and(names_task))
+            .is_some_and(|bag| {
+                bag.guess_is_withdrawn.store(true, SeqCst);
+                bag.guess_was_used.load(SeqCst)
+            })
     }
 
     /// Returns false if the bag was closed already.

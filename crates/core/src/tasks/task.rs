@@ -148,7 +148,8 @@ impl Task {
         self.filled
             .retain(|(bag, _)| !(bag.is_single() && was_closed_by(bag, epoch)));
         if self.filled.len() == REMEMBERED_GROUPS {
-            let (_, time) = self.filled.remove(0);
+            let (bag, time) = self.filled.remove(0);
+            self.misguessed |= !was_closed_by(&bag, epoch) && bag.withdraw_guess(epoch);
             epoch.node.leak_at(time);
         }
         self.filled.push((bag.clone(), time));
@@ -204,7 +205,7 @@ impl Task {
         }
         for (bag, time) in self.filled.drain(..) {
             let waited = was_closed_by(&bag, epoch);
-            self.misguessed |= !waited && bag.was_guessed_at();
+            self.misguessed |= !waited && bag.withdraw_guess(epoch);
             if !(waited && bag.is_single()) {
                 epoch.node.leak_at(time);
             }
