@@ -57,7 +57,7 @@ pub fn draw(chart: &Chart) -> Result<String> {
         }
 
         let powers_of_two =
-            (low.log2().floor() as i32..=high.log2().ceil() as i32).map(|n| 2f64.powi(n));
+            (low.log2().ceil() as i32..=high.log2().floor() as i32).map(|n| 2f64.powi(n));
         let x_axis = (low / 1.2..high * 1.2)
             .log_scale()
             .with_key_points(powers_of_two.collect());

@@ -1,7 +1,5 @@
 //! What every engine does. The events mean what they do in `fastracer/events.h`.
 
-use std::ops::Range;
-
 use crate::{Gaps, VectorClock};
 
 /// The caller's name for an access, which comes back in a race.
@@ -63,13 +61,12 @@ pub trait Engine: Default + Sync + Sized + 'static {
     fn wait_children(&self, task: &mut Self::Task);
     fn group_wait(&self, task: &mut Self::Task, group: &Self::Group);
 
+    /// `lock` names one lock for the whole run.
     fn lock(&self, task: &mut Self::Task, lock: usize, shared: bool);
     fn unlock(&self, task: &mut Self::Task, lock: usize);
     /// Adds what the task did so far to `message`.
     fn release(&self, task: &mut Self::Task, message: &mut VectorClock);
     fn acquire(&self, task: &mut Self::Task, message: &VectorClock);
-    /// The locks in this memory no longer exist.
-    fn forget_locks(&self, _memory: Range<usize>) {}
 
     fn access(
         &self,

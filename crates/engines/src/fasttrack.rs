@@ -4,9 +4,7 @@
 //! write, so the iterations of a loop share one. It models every join and edge. A lock is an edge
 //! from its unlock to the next lock, so a race that this schedule's lock order hides is missed.
 
-use std::collections::BTreeMap;
-use std::ops::Range;
-use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
 use rustc_hash::FxHashMap;
@@ -14,6 +12,8 @@ use smallvec::SmallVec;
 
 use crate::link::{incremented, locked};
 use crate::{Access, Engine, Gaps, History, Site};
+
+const LOCK_SHARDS: usize = 31;
 
 type TaskId = u32;
 type Clocks = FxHashMap<TaskId, u32>;
@@ -135,8 +135,7 @@ struct Lock {
 #[derive(Default)]
 pub struct FastTrack {
     tasks: AtomicU32,
-    locks: Mutex<BTreeMap<usize, Arc<Mutex<Lock>>>>,
-    has_locks: AtomicBool,
+    locks: [Mutex<FxHashMap<usize, Lock>>; LOCK_SHARDS],
     gaps: Gaps,
 }
 
@@ -155,11 +154,6 @@ impl FastTrack {
             children: None,
             shared_locks: SmallVec::new(),
         }
-    }
-
-    fn lock_at(&self, address: usize) -> Arc<Mutex<Lock>> {
-        self.has_locks.store(true, Relaxed);
-        locked(&self.locks).entry(address).or_default().clone()
     }
 }
 
@@ -244,20 +238,20 @@ impl Engine for FastTrack {
         task.known.join(&locked(group));
     }
 
-    fn lock(&self, task: &mut Task, address: usize, shared: bool) {
-        let lock = self.lock_at(address);
-        let lock = locked(&lock);
+    fn lock(&self, task: &mut Task, name: usize, shared: bool) {
+        let mut shard = locked(&self.locks[name % LOCK_SHARDS]);
+        let lock = shard.entry(name).or_default();
         task.known.join(&lock.writers);
         match shared {
-            true => task.shared_locks.push(address),
+            true => task.shared_locks.push(name),
             false => task.known.join(&lock.readers),
         }
     }
 
-    fn unlock(&self, task: &mut Task, address: usize) {
-        let lock = self.lock_at(address);
-        let mut lock = locked(&lock);
-        match task.shared_locks.iter().position(|&held| held == address) {
+    fn unlock(&self, task: &mut Task, name: usize) {
+        let mut shard = locked(&self.locks[name % LOCK_SHARDS]);
+        let lock = shard.entry(name).or_default();
+        match task.shared_locks.iter().position(|&held| held == name) {
             Some(index) => {
                 task.shared_locks.swap_remove(index);
                 task.release(&mut lock.readers);
@@ -272,15 +266,6 @@ impl Engine for FastTrack {
 
     fn acquire(&self, task: &mut Task, message: &VectorClock) {
         task.known.join(message);
-    }
-
-    fn forget_locks(&self, memory: Range<usize>) {
-        if self.has_locks.load(Relaxed) {
-            let mut locks = locked(&self.locks);
-            while let Some((&address, _)) = locks.range(memory.clone()).next() {
-                locks.remove(&address);
-            }
-        }
     }
 
     #[inline]

@@ -76,6 +76,12 @@ impl<E: Engine> Line<E> {
         }
     }
 
+    /// Changes whenever a history does.
+    #[inline]
+    pub fn version(&self) -> u32 {
+        self.version.load(Relaxed)
+    }
+
     fn array(&self) -> (*mut History<E>, usize) {
         let tagged = self.histories.load(Acquire);
         (

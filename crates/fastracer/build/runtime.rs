@@ -104,6 +104,7 @@ lto = false
 debug = false
 incremental = {incremental}
 package.fastracer-core.opt-level = 3
+package.fastracer-engines.opt-level = 3
 package.fastracer-runtime.opt-level = 3
 
 [patch.crates-io]

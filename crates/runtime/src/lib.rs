@@ -5,6 +5,7 @@
 
 pub mod adapters;
 mod check;
+mod engines;
 pub mod events;
 mod heap;
 mod hooks;

@@ -6,7 +6,7 @@
 
 pub mod cache;
 pub mod fast;
-mod ownership;
+pub mod ownership;
 pub mod races;
 pub mod slow;
 
@@ -26,7 +26,7 @@ pub enum Op {
 }
 
 impl Op {
-    fn kind(self) -> Kind {
+    pub fn kind(self) -> Kind {
         match self {
             Self::Read => Kind::Read,
             Self::Write | Self::Update | Self::Free => Kind::Write,
@@ -42,7 +42,7 @@ impl Op {
         )
     }
 
-    fn writes(self) -> bool {
+    pub fn writes(self) -> bool {
         !matches!(self, Self::Read | Self::AtomicRead)
     }
 }

@@ -79,6 +79,9 @@ pub fn check(entered: &mut Entered, task: &mut Task, access: Access) {
     {
         return;
     }
+    if task.twin.exists() {
+        return crate::engines::check(entered, task, access);
+    }
     if !task.belongings.sections.is_empty() {
         note_in_sections(task, access);
     }

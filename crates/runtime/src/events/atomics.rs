@@ -1,6 +1,8 @@
 //! Atomic operations and fences. Each runs together with the change to its variable's message.
 
-use super::{Message, Task};
+use fastracer_core::tasks::Message;
+
+use super::Task;
 use crate::check::slow::{self, Access};
 use crate::check::{Op, fast};
 use crate::platform;
@@ -66,6 +68,7 @@ impl AtomicState {
 
 impl Task {
     pub(super) fn fence(&mut self, entered: &mut Entered, acquire: bool, release: bool) {
+        self.twin.fence(acquire, release);
         if let Some(state) = self.atomics.as_mut().filter(|_| acquire) {
             self.core.acquire(&std::mem::take(&mut state.loaded));
             for (object, serial) in std::mem::take(&mut state.updated).into_iter().flatten() {
@@ -122,6 +125,7 @@ fn load_message(object: &'static Object, order: Order, reload: &mut dyn FnMut())
     super::task_event(|_, task| {
         let content = object.content();
         reload();
+        task.twin.load(&content.twin, order.acquires());
         let state = task.atomics.get_or_insert_default();
         match order.acquires() {
             true => task.core.acquire(&content.message),
@@ -194,6 +198,10 @@ fn change_message(
     object.bump_version();
     let stored = real();
     if op == Op::AtomicUpdate {
+        task.twin.load(
+            &content.twin,
+            (if stored { order } else { failure }).acquires(),
+        );
         // An update whose result is unused tells the task nothing, so it must not chain iterations.
         if (if stored { order } else { failure }).acquires() && !entered.result_is_unused(pc, size)
         {
@@ -207,6 +215,9 @@ fn change_message(
         task,
         Access::new(address, size, if stored { op } else { Op::AtomicRead }, pc),
     );
+    if stored {
+        task.twin.store(&mut content.twin, order.releases());
+    }
     if stored && order.releases() {
         match op {
             Op::AtomicWrite => content.message.set_to_past_of(&task.core),

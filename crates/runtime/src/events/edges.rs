@@ -1,7 +1,27 @@
 //! Releases and acquires that adapters state themselves.
 
-use super::{Message, task_event};
+use fastracer_core::tasks;
+
+use super::task_event;
+use crate::engines::Clock;
 use crate::shadow::objects;
+
+#[derive(Clone, Default)]
+pub struct Message {
+    core: tasks::Message,
+    twin: Clock,
+}
+
+impl Message {
+    pub fn merge(&mut self, other: &Self) {
+        self.core.merge(&other.core);
+        self.twin.merge(&other.twin);
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.core.is_empty()
+    }
+}
 
 pub fn release(address: usize) {
     task_event(|entered, task| {
@@ -15,13 +35,18 @@ pub fn release(address: usize) {
             object.bump_version();
             content.message.add_past_of(&task.core);
             task.core.mark_release();
+            task.twin.store(&mut content.twin, true);
         }
     });
 }
 
 pub fn acquire(address: usize) {
     if let Some(object) = objects::find(address) {
-        task_event(|_, task| task.core.acquire(&object.content().message));
+        task_event(|_, task| {
+            let content = object.content();
+            task.core.acquire(&content.message);
+            task.twin.load(&content.twin, true);
+        });
     }
 }
 
@@ -29,14 +54,22 @@ pub fn acquire(address: usize) {
 pub fn send() -> Message {
     let sent = task_event(|entered, task| {
         task.open_up(entered);
-        task.core.release()
+        let mut twin = Clock::default();
+        task.twin.store(&mut twin, true);
+        Message {
+            core: task.core.release(),
+            twin,
+        }
     });
     sent.unwrap_or_default()
 }
 
 pub fn receive(message: &Message) {
     if !message.is_empty() {
-        task_event(|_, task| task.core.acquire(message));
+        task_event(|_, task| {
+            task.core.acquire(&message.core);
+            task.twin.load(&message.twin, true);
+        });
     }
 }
 

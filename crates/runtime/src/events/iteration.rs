@@ -36,7 +36,9 @@ extern "C" fn after_events(label: i64, sp: usize) {
         task.iterate(entered, label);
         entered.share_stack(sp);
         entered.publish_for(task);
-        entered.thread.counting.set(task);
+        if !task.twin.exists() {
+            entered.thread.counting.set(task);
+        }
         entered.thread.counting_sp.set(sp);
     });
 }
@@ -60,6 +62,7 @@ impl Task {
         if self.core.iterate(label, self.accessed, blur) == Step::NewNode {
             self.node_salt = entered.nonce();
         }
+        self.twin.iterate();
         self.iteration_salt = 0;
         if let Some(atomics) = &mut self.atomics {
             atomics.forget();

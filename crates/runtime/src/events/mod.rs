@@ -15,7 +15,6 @@ mod threads;
 mod turns;
 
 pub use edges::*;
-pub use fastracer_core::tasks::{Group, Message};
 pub use iteration::iteration;
 pub use locks::*;
 pub use memory::*;

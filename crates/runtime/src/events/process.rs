@@ -12,7 +12,7 @@ use crate::reporting::{self, Totals};
 use crate::shadow::chunk::{self, Directory};
 use crate::shadow::{collect, objects, states};
 use crate::thread::{self, world};
-use crate::{adapters, heap, limits, sites};
+use crate::{adapters, engines, heap, limits, sites};
 
 /// Starts the runtime and gives the calling thread, if it is new to us, a task of its own.
 #[cold]
@@ -27,6 +27,7 @@ pub fn start() {
             is_first = true;
             crate::platform::resolve_all();
             reporting::start();
+            engines::start();
             limits::start();
             Directory::start();
         });
@@ -41,7 +42,11 @@ pub fn start() {
     let Some(mut entered) = thread::enter(thread::current()) else {
         return;
     };
-    let task = Task::create(&mut entered, tasks::Task::root(), Legacy::NONE);
+    let task = Task::create(
+        &mut entered,
+        (tasks::Task::root(), engines::Twin::root()),
+        Legacy::NONE,
+    );
     drop(entered);
     // SAFETY: the task is new, and ours.
     unsafe {
@@ -92,6 +97,7 @@ pub fn finish(cut_short: bool) -> Option<i32> {
     }
     thread::current().unchecked(|| {
         limits::announce();
+        engines::announce_gaps();
         reporting::finish(totals(), cut_short)
     })
 }

@@ -7,15 +7,23 @@ use std::sync::atomic::Ordering::Relaxed;
 use fastracer_core::tasks;
 
 use super::task::{Legacy, STRANGERS};
-use super::{Construct, Group, Task, task_event};
+use super::{Construct, Task, task_event};
+use crate::engines::{self, Twin};
 use crate::shadow::states;
 use crate::{platform, thread};
 
 pub struct Scope {
     core: Arc<tasks::Scope>,
+    twin: engines::Scope,
     legacy: Legacy,
     /// Its tasks are all that there are.
     is_everything: bool,
+}
+
+#[derive(Default)]
+pub struct Group {
+    core: tasks::Group,
+    twin: engines::Group,
 }
 
 pub fn scope_begin(construct: Construct, pc: usize) -> *mut Scope {
@@ -24,6 +32,7 @@ pub fn scope_begin(construct: Construct, pc: usize) -> *mut Scope {
         Box::into_raw(Box::new(Scope {
             is_everything: task.was_alone,
             core: task.core.begin_scope(),
+            twin: task.twin.scope_begin(),
             legacy,
         }))
     });
@@ -36,7 +45,10 @@ pub unsafe fn scope_end(scope: *mut Scope) {
     if !scope.is_null() {
         // SAFETY: `scope_begin` made the box, and the scope's tasks have ended.
         let scope = unsafe { Box::from_raw(scope) };
-        join(|task| task.end_scope(&scope.core));
+        join(|task| {
+            task.core.end_scope(&scope.core);
+            task.twin.scope_end(&scope.twin);
+        });
     }
 }
 
@@ -51,6 +63,7 @@ pub unsafe fn scope_advance(scope: *mut Scope) {
         return;
     };
     let _entered = thread::enter(thread::started());
+    scope.twin.advance();
     if scope.core.advance() && scope.is_everything && !STRANGERS.load(Relaxed) {
         states::start_era();
         scope.core.forget();
@@ -66,7 +79,11 @@ pub unsafe fn fork(scope: *mut Scope) -> *mut Task {
     else {
         return null_mut();
     };
-    Task::create(&mut entered, scope.core.fork(), scope.legacy.clone())
+    Task::create(
+        &mut entered,
+        (scope.core.fork(), scope.twin.fork()),
+        scope.legacy.clone(),
+    )
 }
 
 /// Like [`fork`], but reports say that the current task spawned it at `pc`.
@@ -85,7 +102,7 @@ pub unsafe fn fork_as(scope: *mut Scope, construct: Construct, pc: usize) -> *mu
         origin: named.unwrap_or(scope.legacy.origin),
         ..scope.legacy.clone()
     };
-    Task::create(&mut entered, scope.core.fork(), legacy)
+    Task::create(&mut entered, (scope.core.fork(), scope.twin.fork()), legacy)
 }
 
 /// # Safety
@@ -94,39 +111,50 @@ pub unsafe fn spawn(group: *mut Group, construct: Construct, pc: usize) -> *mut 
     // SAFETY: by the caller's word.
     let group = unsafe { group.as_ref() };
     spawn_by(construct, pc, |parent| match group {
-        Some(group) => parent.spawn_in(group),
-        None => parent.spawn(),
+        Some(group) => (
+            parent.core.spawn_in(&group.core),
+            parent.twin.spawn(Some(&group.twin)),
+        ),
+        None => (parent.core.spawn(), parent.twin.spawn(None)),
     })
 }
 
 /// A child that nothing joins.
 pub fn spawn_detached(construct: Construct, pc: usize) -> *mut Task {
-    spawn_by(construct, pc, tasks::Task::spawn_detached)
+    spawn_by(construct, pc, |parent| {
+        (
+            parent.core.spawn_detached(),
+            parent.twin.spawn(Some(&engines::Group::default())),
+        )
+    })
 }
 
 #[inline]
 fn spawn_by(
     construct: Construct,
     pc: usize,
-    spawn: impl FnOnce(&mut tasks::Task) -> tasks::Task,
+    spawn: impl FnOnce(&mut Task) -> (tasks::Task, Twin),
 ) -> *mut Task {
     let child = task_event(|entered, task| {
         let legacy = task.bequeath(entered, construct, pc);
-        Task::create(entered, spawn(&mut task.core), legacy)
+        Task::create(entered, spawn(task), legacy)
     });
     child.unwrap_or(null_mut())
 }
 
 #[inline]
-fn join(rule: impl FnOnce(&mut tasks::Task)) {
+fn join(rule: impl FnOnce(&mut Task)) {
     task_event(|entered, task| {
-        rule(&mut task.core);
+        rule(task);
         entered.reclaim_stack(platform::stack_pointer());
     });
 }
 
 pub fn wait_children() {
-    join(tasks::Task::wait_children);
+    join(|task| {
+        task.core.wait_children();
+        task.twin.wait_children();
+    });
 }
 
 pub fn group_new() -> *mut Group {
@@ -138,7 +166,10 @@ pub fn group_new() -> *mut Group {
 pub unsafe fn group_wait(group: *mut Group) {
     // SAFETY: by the caller's word.
     if let Some(group) = unsafe { group.as_ref() } {
-        join(|task| task.wait_for(group));
+        join(|task| {
+            task.core.wait_for(&group.core);
+            task.twin.wait_for(&group.twin);
+        });
     }
 }
 

@@ -8,6 +8,7 @@ use fastracer_core::{mix, tasks};
 
 use super::atomics::AtomicState;
 use super::{Belongings, Construct};
+use crate::engines::Twin;
 use crate::platform;
 use crate::shadow::states;
 use crate::sites::{self, Action};
@@ -34,6 +35,7 @@ pub(super) struct Legacy {
 
 pub struct Task {
     pub(crate) core: tasks::Task,
+    pub(crate) twin: Twin,
     pub(crate) belongings: Belongings,
     pub(crate) origin: Origin,
     pub(super) node_salt: u64,
@@ -62,10 +64,15 @@ impl Legacy {
 
 impl Task {
     #[inline]
-    pub(super) fn create(entered: &mut Entered, core: tasks::Task, legacy: Legacy) -> *mut Self {
+    pub(super) fn create(
+        entered: &mut Entered,
+        (core, twin): (tasks::Task, Twin),
+        legacy: Legacy,
+    ) -> *mut Self {
         entered.counts.tasks += 1;
         Box::into_raw(Box::new(Self {
             core,
+            twin,
             belongings: Belongings::new(
                 Held::borrowing(legacy.locks),
                 Held::borrowing(legacy.owners),
@@ -92,6 +99,7 @@ impl Task {
         // SAFETY: by the caller's word.
         let mut task = unsafe { Box::from_raw(task) };
         task.give_up_all(entered);
+        task.twin.end();
         if !task.core.end() {
             entered.findings.doubt(Doubt::Overflow, task.origin.site);
         }

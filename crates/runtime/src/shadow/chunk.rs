@@ -24,7 +24,9 @@ pub struct Chunk {
     blocks: [AtomicU64; CHUNK / BLOCK_STEP],
     objects: [AtomicU32; CHUNK / GRANULE],
     /// For each plane and each page of the program, whether the plane may hold anything there.
-    used: [[AtomicU8; CHUNK / PAGE]; 3],
+    used: [[AtomicU8; CHUNK / PAGE]; 4],
+    /// The histories of a published engine, once it has any here.
+    pub lines: AtomicPtr<u8>,
     older: AtomicPtr<Chunk>,
 }
 
@@ -33,6 +35,7 @@ pub enum Plane {
     Cells,
     Blocks,
     Objects,
+    Lines,
 }
 
 static TABLE: AtomicPtr<AtomicPtr<Chunk>> = AtomicPtr::new(null_mut());

@@ -24,6 +24,7 @@ pub fn reset(range: Range<usize>, blank: u32) {
     // Half a granule goes with the whole, since its other half is as a rule padding.
     let range =
         range.start & !(GRANULE - 1)..range.end.saturating_add(GRANULE - 1) & !(GRANULE - 1);
+    crate::engines::forget(range.clone());
     chunk::for_each_part(range, blank != states::EMPTY, |chunk, part| {
         objects::drop_all(chunk, part.clone());
         match blank {

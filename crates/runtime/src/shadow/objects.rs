@@ -32,6 +32,7 @@ pub struct Object {
 pub struct Content {
     era: u64,
     pub message: Message,
+    pub twin: crate::engines::Clock,
     pub record: Option<Box<LockRecord>>,
 }
 

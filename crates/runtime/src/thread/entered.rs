@@ -88,6 +88,8 @@ impl Entered {
     /// [`Self::publish`], for a caller that has the current task at hand.
     #[inline]
     pub fn publish_for(&mut self, task: &mut Task) {
+        task.twin
+            .catch_up(task.belongings.locks.own(), || self.nonce());
         let (thread, stack) = (self.thread, &self.stack);
         thread.counting.set(std::ptr::null_mut());
         thread.has_task.set(true);

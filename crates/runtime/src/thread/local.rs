@@ -74,6 +74,7 @@ pub struct Local {
     pub sites: sites::Recent,
     pub objects: objects::Spare,
     pub findings: Findings,
+    pub worker: Option<Box<crate::engines::Worker>>,
     pub counts: Counts,
     /// The owner that stands for the thread.
     pub owner: u64,
@@ -107,6 +108,7 @@ impl Local {
             sites: sites::Recent::new(),
             objects: objects::Spare::default(),
             findings: Findings::default(),
+            worker: None,
             counts: Counts::ZERO,
             owner,
             thread_locals: Vec::new(),

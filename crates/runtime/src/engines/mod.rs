@@ -1,0 +1,50 @@
+//! Runs a published algorithm in place of ours, as the option `engine` asks.
+//!
+//! Tasks, scopes, groups and messages each carry a twin for that engine, which is empty under the
+//! default one. Our own bookkeeping of tasks goes on, for reports. Nothing is ever cached for the
+//! fast path, so every access reaches the slow path, which hands it to [`check`].
+
+mod access;
+mod erased;
+mod task;
+
+use std::sync::OnceLock;
+
+use fastracer_engines::{CRacer, FastTrack, Paper, PtRacer, Spd3};
+
+use crate::reporting::{self, Engine};
+pub use access::{Worker, check, forget};
+use erased::AnyEngine;
+pub use task::{Clock, Group, Scope, Twin};
+
+static RIVAL: OnceLock<Box<dyn AnyEngine>> = OnceLock::new();
+
+/// Call this once the options are read, and before the first task is made.
+pub fn start() {
+    let rival: Box<dyn AnyEngine> = match reporting::options().engine {
+        Engine::Fastracer => return,
+        Engine::Paper => Box::<Paper>::default(),
+        Engine::Fasttrack => Box::<FastTrack>::default(),
+        Engine::Spd3 => Box::<Spd3>::default(),
+        Engine::Ptracer => Box::<PtRacer>::default(),
+        Engine::Cracer => Box::<CRacer>::default(),
+    };
+    _ = RIVAL.set(rival);
+}
+
+#[inline]
+fn rival() -> Option<&'static dyn AnyEngine> {
+    RIVAL.get().map(Box::as_ref)
+}
+
+/// Warns of all that the engine met and cannot model.
+pub fn announce_gaps() {
+    for gap in rival().into_iter().flat_map(|engine| engine.gaps().met()) {
+        let message = format!(
+            "the engine `{}` {}",
+            reporting::options().engine.name(),
+            gap.explanation()
+        );
+        reporting::warn("engine-limit", &message, Vec::new(), true);
+    }
+}
