@@ -13,7 +13,8 @@ use crate::output_of;
 
 const SONAME: &str = "libfastracer.so";
 
-/// Merges the section per function, which would slow every link of a user's program.
+/// Merges the section per function, which would slow every link of a user's program. It also
+/// settles the bounds of the interceptors' table, which must not bind to the shared runtime's.
 const MERGE_SECTIONS: &str = "SECTIONS {
   .text 0 : { *(.text .text.*) }
   .rodata 0 : { *(.rodata .rodata.*) }
@@ -23,6 +24,11 @@ const MERGE_SECTIONS: &str = "SECTIONS {
   .tdata 0 : { *(.tdata .tdata.*) }
   .tbss 0 : { *(.tbss .tbss.*) }
   .gcc_except_table 0 : { *(.gcc_except_table .gcc_except_table.*) }
+  fastracer_next 0 : ALIGN(8) {
+    __start_fastracer_next = .;
+    KEEP(*(fastracer_next))
+    __stop_fastracer_next = .;
+  }
   /DISCARD/ : { *(.llvmbc .llvmcmd .llvm_addrsig .comment) }
 }
 ";

@@ -8,8 +8,9 @@ program ring
   integer :: request
 #endif
   integer :: rank, error
-  integer, asynchronous :: token(4), mine(4)
+  integer, allocatable, asynchronous :: token(:), mine(:)
 
+  allocate(token(4), mine(4))
   call MPI_Init(error)
   call MPI_Comm_rank(MPI_COMM_WORLD, rank, error)
   mine = rank
