@@ -6,5 +6,6 @@ mod locks;
 mod once;
 mod signalling;
 mod threads;
+mod timers;
 
 pub use threads::watch_exit;

@@ -1,0 +1,59 @@
+//! Checked libraries in any host, and unchecked libraries in a checked program.
+
+use crate::support::{Project, RACE_STATUS, racing_lines};
+use crate::{built, finds_the_race};
+
+/// Unique symbols would keep the plugin from being unloaded.
+const PLUGIN: &str = "fastracer c++ -O1 -fno-gnu-unique -shared -fPIC plugin.cpp -o libplugin.so";
+
+fn races_only_when_asked(project: &Project, host: &str) {
+    project.shell(host).succeeds().says_nothing().prints("total 80");
+    finds_the_race(project, &format!("{host} race"));
+}
+
+#[test]
+fn a_plugin_is_loaded_and_unloaded_by_unrelated_threads() {
+    let project = built(&format!("{PLUGIN}; fastracer cc plugin_host.c -o host"));
+    races_only_when_asked(&project, "./host");
+}
+
+#[test]
+fn a_host_that_is_not_checked_needs_no_preload() {
+    let link = "cc plugin_user.c -L. -lplugin -Wl,-rpath,. -o host";
+    let project = built(&format!("{PLUGIN}; {link}"));
+    races_only_when_asked(&project, "./host");
+    races_only_when_asked(&project, "python3 plugin_host.py");
+    races_only_when_asked(&project, "LD_PRELOAD=libjemalloc.so.2 python3 plugin_host.py");
+}
+
+#[test]
+fn a_prebuilt_library_hands_data_over_with_no_false_alarm() {
+    let project = built(
+        "cc -O1 -fPIC -c prebuilt_queue.c
+         cc -shared prebuilt_queue.o -o libqueue.so
+         fastracer cc prebuilt_queue_user.c prebuilt_queue.o -o static
+         fastracer cc prebuilt_queue_user.c ./libqueue.so -o shared",
+    );
+    for program in ["./static", "./shared"] {
+        project.shell(program).succeeds().says_nothing();
+        project.shell(&format!("{program} race")).exits(RACE_STATUS);
+        let report = project.report("report.json");
+        assert_eq!(racing_lines(&report, "prebuilt_queue_user.c"), [[10, 21]]);
+    }
+}
+
+#[test]
+fn the_public_header_compiles_to_nothing_in_a_plain_build() {
+    let project = built("mkdir fastracer");
+    project
+        .copy("crates/fastracer/include/fastracer/fastracer.h")
+        .copy("tests/cases/annotations")
+        .shell(
+            "mv fastracer.h fastracer
+             cc -std=c99 -Wall -Wextra -pedantic -Werror -I. scheduler_race.c -o scheduler
+             c++ -Wall -Wextra -pedantic -Werror -I. lock_and_pool_clean.cpp -o pool
+             ./scheduler; ./pool
+             ! nm scheduler pool | grep -i fastracer",
+        )
+        .succeeds();
+}

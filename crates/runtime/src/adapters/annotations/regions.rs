@@ -1,0 +1,45 @@
+//! Stretches of a thread in which accesses, synchronisation or both are ignored. They nest.
+
+use std::cell::Cell;
+
+use crate::events::{self, Mode};
+use crate::platform::local_word;
+
+local_word! {
+    fn ignored_access_depth
+}
+local_word! {
+    fn ignored_sync_depth
+}
+local_word! {
+    /// A stack of bits under a leading 1: whether each open region began in user mode.
+    fn outer_modes
+}
+
+/// Returns whether a region is open now. An end with no beginning does nothing.
+fn nest(depth: &Cell<usize>, change: isize) -> bool {
+    depth.set(depth.get().saturating_add_signed(change));
+    depth.get() > 0
+}
+
+pub fn ignore_accesses(change: isize) {
+    events::ignore_accesses(nest(ignored_access_depth(), change));
+}
+
+pub fn ignore_synchronisation(change: isize) {
+    events::ignore_synchronisation(nest(ignored_sync_depth(), change));
+}
+
+/// Switches to `mode` until [`leave`].
+pub fn enter(mode: Mode) {
+    let was_user = events::set_mode(mode) == Mode::User;
+    outer_modes().set(outer_modes().get().max(1) << 1 | usize::from(was_user));
+}
+
+pub fn leave() {
+    let modes = outer_modes().get();
+    if modes > 1 {
+        outer_modes().set(modes >> 1);
+        events::set_mode(if modes & 1 == 1 { Mode::User } else { Mode::Library });
+    }
+}
