@@ -3,8 +3,8 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use crate::events;
 use crate::platform::{self, modules};
+use crate::{events, thread};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Caller {
@@ -60,6 +60,19 @@ impl Caller {
         } else {
             Self::Runtime
         }
+    }
+
+    /// Like [`Self::at`], but first gives a task to a thread that is older than the runtime. The
+    /// host's own locks, such as Python's, order its calls to checked code.
+    #[inline]
+    pub fn adopting_at(pc: usize) -> Self {
+        if thread::current().is_unstarted()
+            && super::process::is_guest()
+            && Self::of_code(pc) == Self::Unchecked
+        {
+            events::start();
+        }
+        Self::at(pc)
     }
 
     /// Whether the memory that the call touches counts as the program's own accesses.

@@ -1,5 +1,6 @@
 //! One adapter per runtime: each turns that runtime's calls into [`crate::events`].
 
+mod annotations;
 pub mod caller;
 mod libc;
 mod mpi;

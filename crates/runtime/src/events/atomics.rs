@@ -88,8 +88,8 @@ impl Task {
 #[inline]
 fn concerned(address: usize) -> Option<&'static Thread> {
     let thread = thread::started();
-    (thread.is_checking() && !thread.is_alone.get() && !thread.keeps_private(address))
-        .then_some(thread)
+    let is_idle = thread.is_alone.get() || thread.ignores_edges.get();
+    (thread.is_checking() && !is_idle && !thread.keeps_private(address)).then_some(thread)
 }
 
 /// The current task's atomic state, without entering the runtime.

@@ -5,6 +5,7 @@ use fastracer_core::tasks;
 use super::task_event;
 use crate::engines::Clock;
 use crate::shadow::objects;
+use crate::thread;
 
 #[derive(Clone, Default)]
 pub struct Message {
@@ -26,7 +27,7 @@ impl Message {
 pub fn release(address: usize) {
     task_event(|entered, task| {
         // All that comes later follows a task that is alone.
-        if task.was_alone {
+        if task.was_alone || entered.thread.ignores_edges.get() {
             return;
         }
         task.open_up(entered);
@@ -41,13 +42,20 @@ pub fn release(address: usize) {
 }
 
 pub fn acquire(address: usize) {
-    if let Some(object) = objects::find(address) {
+    if let Some(object) = objects::find(address)
+        && !thread::current().ignores_edges.get()
+    {
         task_event(|_, task| {
             let content = object.content();
             task.core.acquire(&content.message);
             task.twin.load(&content.twin, true);
         });
     }
+}
+
+/// While this is on, the thread's releases, acquires and atomics order nothing.
+pub fn ignore_edges(ignore: bool) {
+    super::thread_event(|entered| entered.thread.ignores_edges.set(ignore));
 }
 
 /// What the current task did so far, as a value, for edges that have no address.

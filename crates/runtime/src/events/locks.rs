@@ -90,6 +90,15 @@ pub fn unlock(address: usize) {
     });
 }
 
+/// How many times the task has taken the lock and not let it go.
+pub fn holds(address: usize) -> u32 {
+    let holds = task_event(|_, task| {
+        let mut sections = task.belongings.sections.iter();
+        Some(sections.find(|section| section.address == address)?.depth + 1)
+    });
+    holds.flatten().unwrap_or(0)
+}
+
 impl Section {
     /// None if the lock's memory was reused while it was held.
     fn content(&self) -> Option<crate::spin::Locked<'static, objects::Content>> {

@@ -5,12 +5,21 @@ pub type Signals = u64;
 
 /// Returns the signals that the calling thread blocked before.
 pub fn set_blocked_signals(signals: Signals) -> Signals {
+    change_mask(libc::SIG_SETMASK, signals)
+}
+
+#[cold]
+pub fn unblock_signals(signals: Signals) {
+    change_mask(libc::SIG_UNBLOCK, signals);
+}
+
+fn change_mask(how: std::ffi::c_int, signals: Signals) -> Signals {
     let mut before: Signals = 0;
     // SAFETY: both sets are locals of the stated size.
     unsafe {
         libc::syscall(
             libc::SYS_rt_sigprocmask,
-            libc::SIG_SETMASK,
+            how,
             &raw const signals,
             &raw mut before,
             size_of::<Signals>(),

@@ -131,6 +131,6 @@ impl Drop for Entered {
             self.do_chores();
         }
         compiler_fence(SeqCst);
-        self.thread.inside.set(false);
+        self.thread.step_outside();
     }
 }

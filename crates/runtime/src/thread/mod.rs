@@ -10,7 +10,8 @@ pub mod world;
 
 use std::cell::Cell;
 use std::ptr::{null, null_mut};
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::Ordering::{Relaxed, SeqCst};
+use std::sync::atomic::{AtomicBool, AtomicUsize, compiler_fence};
 
 pub use entered::{Entered, enter};
 pub use life::{attach, detach, mark_thread_locals, note_new_module, started};
@@ -46,6 +47,9 @@ pub struct Thread {
     /// The runtime is running, so events are its own or a signal handler's.
     inside: Cell<bool>,
     is_forking: Cell<bool>,
+    pub ignores_edges: Cell<bool>,
+    /// The signals that came while the runtime was running, and are blocked until it is done.
+    postponed_signals: Cell<platform::Signals>,
     /// The thread may be looking at states.
     active: AtomicBool,
     pool: *const Pool,
@@ -90,6 +94,8 @@ impl Thread {
             is_alone: Cell::new(false),
             inside: Cell::new(true),
             is_forking: Cell::new(false),
+            ignores_edges: Cell::new(false),
+            postponed_signals: Cell::new(0),
             active: AtomicBool::new(false),
             pool: null(),
             local: null_mut(),
@@ -200,8 +206,26 @@ impl Thread {
         let mode = self.set_mode(Mode::Library);
         self.inside.set(true);
         let result = work();
-        self.inside.set(false);
         self.set_mode(mode);
+        self.step_outside();
         result
+    }
+
+    /// Asks for `signals` to be unblocked when the thread leaves the runtime, if it is in it.
+    pub fn postpone_signals(&self, signals: platform::Signals) -> bool {
+        let is_busy = self.has_state() && self.inside.get();
+        if is_busy {
+            self.postponed_signals.update(|known| known | signals);
+        }
+        is_busy
+    }
+
+    #[inline]
+    fn step_outside(&self) {
+        self.inside.set(false);
+        compiler_fence(SeqCst);
+        if self.postponed_signals.get() != 0 {
+            platform::unblock_signals(self.postponed_signals.take());
+        }
     }
 }

@@ -23,11 +23,11 @@ annotations! {
     }
 
     fn AnnotateIgnoreReadsBegin | AnnotateIgnoreWritesBegin | __tsan_ignore_thread_begin () {
-        regions::ignore_accesses(1)
+        events::ignore_accesses(true)
     }
 
     fn AnnotateIgnoreReadsEnd | AnnotateIgnoreWritesEnd | __tsan_ignore_thread_end () {
-        regions::ignore_accesses(-1)
+        events::ignore_accesses(false)
     }
 
     fn AnnotateIgnoreSyncBegin() {

@@ -1,13 +1,8 @@
-//! Stretches of a thread in which accesses, synchronisation or both are ignored. They nest.
-
-use std::cell::Cell;
+//! Stretches of a thread in which synchronisation, or everything, is ignored. They nest.
 
 use crate::events::{self, Mode};
 use crate::platform::local_word;
 
-local_word! {
-    fn ignored_access_depth
-}
 local_word! {
     fn ignored_sync_depth
 }
@@ -16,18 +11,10 @@ local_word! {
     fn outer_modes
 }
 
-/// Returns whether a region is open now. An end with no beginning does nothing.
-fn nest(depth: &Cell<usize>, change: isize) -> bool {
-    depth.set(depth.get().saturating_add_signed(change));
-    depth.get() > 0
-}
-
-pub fn ignore_accesses(change: isize) {
-    events::ignore_accesses(nest(ignored_access_depth(), change));
-}
-
 pub fn ignore_synchronisation(change: isize) {
-    events::ignore_synchronisation(nest(ignored_sync_depth(), change));
+    let depth = ignored_sync_depth();
+    depth.set(depth.get().saturating_add_signed(change));
+    events::ignore_edges(depth.get() > 0);
 }
 
 /// Switches to `mode` until [`leave`].

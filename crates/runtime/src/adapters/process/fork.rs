@@ -2,6 +2,7 @@
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
+use crate::adapters::pthread::JOINABLE;
 use crate::events;
 
 static CHECKED_PROCESS: AtomicU32 = AtomicU32::new(0);
@@ -18,14 +19,21 @@ pub fn is_checked_process() -> bool {
 }
 
 extern "C" fn before() {
+    std::mem::forget(JOINABLE.lock());
     events::before_fork();
 }
 
 extern "C" fn in_parent() {
-    events::after_fork(false);
+    after(false);
 }
 
 extern "C" fn in_child() {
     CHECKED_PROCESS.store(std::process::id(), Relaxed);
-    events::after_fork(true);
+    after(true);
+}
+
+fn after(in_child: bool) {
+    events::after_fork(in_child);
+    // SAFETY: `before` forgot the guard.
+    drop(unsafe { JOINABLE.resume() });
 }

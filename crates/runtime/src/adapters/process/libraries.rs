@@ -3,18 +3,21 @@
 use std::collections::BTreeSet;
 use std::ffi::c_int;
 use std::ops::Range;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 use crate::adapters::caller::forget_code;
 use crate::events;
 use crate::platform::{self, Exports, Imports, interceptor, modules};
+use crate::spin::SpinLock;
 
 /// Where each module that we have dealt with begins.
-static SEEN: Mutex<BTreeSet<usize>> = Mutex::new(BTreeSet::new());
+static SEEN: SpinLock<BTreeSet<usize>> = SpinLock::new(BTreeSet::new());
 
-fn seen() -> MutexGuard<'static, BTreeSet<usize>> {
-    SEEN.lock().unwrap_or_else(PoisonError::into_inner)
+static IS_GUEST: AtomicBool = AtomicBool::new(false);
+
+/// Whether a host that was not linked with the runtime has loaded it.
+pub fn is_guest() -> bool {
+    IS_GUEST.load(Relaxed)
 }
 
 /// Runs from a constructor, so all modules are relocated and no other thread loads any.
@@ -27,7 +30,7 @@ pub fn module_loaded() {
     let must_rebind = platform::libc_wins_lookup();
     let (mut imports, mut variables) = (Vec::new(), Vec::new());
     modules::for_each(|module| {
-        if seen().insert(module.extent().start) && !module.is_loader() {
+        if SEEN.lock().insert(module.extent().start) && !module.is_loader() {
             variables.extend(module.data());
             imports.extend((must_rebind && !module.is_own()).then(|| Imports::of(module)));
         }
@@ -46,6 +49,7 @@ pub fn module_loaded() {
 fn rebind(imports: &[Imports]) -> bool {
     // What the slots lead to now must be known before they lead to us.
     platform::resolve_all();
+    IS_GUEST.store(true, Relaxed);
     // SAFETY: see `module_loaded`.
     Exports::open().is_some_and(|mut ours| imports.iter().all(|it| unsafe { it.rebind(&mut ours) }))
 }
@@ -58,11 +62,12 @@ fn extents() -> Vec<Range<usize>> {
 
 interceptor! {
     fn dlclose(handle: usize) -> c_int = |real, _| {
+        events::unchecked(crate::reporting::modules_changing);
         let before = extents();
         let result = real(handle);
         let after = extents();
         for gone in before.iter().filter(|extent| !after.contains(extent)) {
-            seen().remove(&gone.start);
+            SEEN.lock().remove(&gone.start);
             events::fresh(gone.start, gone.len());
             forget_code();
         }

@@ -6,7 +6,7 @@ mod jumps;
 mod libraries;
 mod signals;
 
-pub use libraries::module_loaded;
+pub use libraries::{is_guest, module_loaded};
 
 pub fn start() {
     fork::start();

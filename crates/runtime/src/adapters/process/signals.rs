@@ -1,46 +1,66 @@
-//! Ends the report when a signal is about to end the process.
+//! Signals wait while the runtime is running, and one that ends the process ends the report first.
 //!
-//! Our handler stands in for the default action, and the program is told that the default is set.
+//! Our handlers stand in for the program's and for the fatal default actions. The program is told
+//! of the actions that it set.
 
 use std::ffi::c_int;
 use std::mem::{transmute, zeroed};
 use std::ptr::null;
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, Ordering::Relaxed};
 
-use libc::{SIG_DFL, sigaction as Action, siginfo_t};
+use libc::{SA_SIGINFO, SIG_DFL, SIG_IGN, sigaction as Action, siginfo_t, ucontext_t};
 
 use super::fork::is_checked_process;
-use crate::events;
-use crate::platform::{self, interceptor, next};
+use crate::platform::{self, Signals, interceptor, keeping_errno, next};
+use crate::{events, thread};
 
-const FATAL: [c_int; 13] = [
+/// An instruction raises these, so they cannot wait.
+const FAULTS: [c_int; 7] = [
     libc::SIGABRT,
-    libc::SIGALRM,
     libc::SIGBUS,
     libc::SIGFPE,
-    libc::SIGHUP,
     libc::SIGILL,
+    libc::SIGSEGV,
+    libc::SIGSYS,
+    libc::SIGTRAP,
+];
+
+/// The usual others that end a process by default.
+const REQUESTS: [c_int; 7] = [
+    libc::SIGALRM,
+    libc::SIGHUP,
     libc::SIGINT,
     libc::SIGPIPE,
     libc::SIGQUIT,
-    libc::SIGSEGV,
     libc::SIGTERM,
-    libc::SIGTRAP,
     libc::SIGXCPU,
 ];
 
 /// How long the report may take. A crash can leave one of the runtime's locks held.
 const GRACE_SECONDS: i64 = 20;
 
+type Handler = extern "C" fn(c_int, &siginfo_t, &mut ucontext_t);
+
+/// What the program set for a signal.
+struct Wanted {
+    handler: AtomicUsize,
+    has_details: AtomicBool,
+    is_one_shot: AtomicBool,
+}
+
+static WANTED: [Wanted; Signals::BITS as usize + 1] = [const {
+    Wanted {
+        handler: AtomicUsize::new(SIG_DFL),
+        has_details: AtomicBool::new(false),
+        is_one_shot: AtomicBool::new(false),
+    }
+}; Signals::BITS as usize + 1];
+
 /// The process that a fatal signal is ending, or 0.
 static DYING: AtomicU32 = AtomicU32::new(0);
 
 pub fn start() {
-    for signal in FATAL {
-        if real_action(signal, null()).is_some_and(|action| action.sa_sigaction == SIG_DFL) {
-            watch(signal);
-        }
-    }
+    FAULTS.into_iter().chain(REQUESTS).for_each(stand_in);
 }
 
 /// Keeps an exit from overtaking the signal that would have ended the process by now.
@@ -56,7 +76,7 @@ fn real_action(signal: c_int, action: *const Action) -> Option<Action> {
     let mut before = default_action();
     // SAFETY: this is the signature of `sigaction`.
     let real = unsafe { transmute::<usize, Real>(next!("sigaction").address()) };
-    (real(signal, action, &raw mut before) == 0).then_some(before)
+    (keeping_errno(|| real(signal, action, &raw mut before)) == 0).then_some(before)
 }
 
 fn default_action() -> Action {
@@ -64,54 +84,112 @@ fn default_action() -> Action {
     unsafe { zeroed() }
 }
 
-/// Takes the place of the default action.
-fn watch(signal: c_int) {
-    // The first process of a container survives the signals that it does not handle.
-    if FATAL.contains(&signal) && std::process::id() != 1 {
-        let mut action = default_action();
-        action.sa_sigaction = on_fatal_signal as *const () as usize;
-        action.sa_flags = libc::SA_SIGINFO | libc::SA_ONSTACK;
-        // SAFETY: the set is a local.
-        unsafe { libc::sigfillset(&raw mut action.sa_mask) };
-        real_action(signal, &raw const action);
-    }
+fn address_of(handler: Handler) -> usize {
+    handler as usize
 }
 
-extern "C" fn on_fatal_signal(signal: c_int, details: &siginfo_t, _context: usize) {
+/// Puts one of our handlers in the place of the signal's present action, if that needs it.
+fn stand_in(signal: c_int) {
+    let Some(mut action) = real_action(signal, null()).filter(|_| is_checked_process()) else {
+        return;
+    };
+    let handler = action.sa_sigaction;
+    let is_fault = FAULTS.contains(&signal);
+    // The first process of a container survives the signals that it does not handle.
+    let is_fatal = (is_fault || REQUESTS.contains(&signal)) && std::process::id() != 1;
+    if handler == SIG_DFL && is_fatal {
+        action.sa_sigaction = address_of(on_fatal_signal);
+        action.sa_flags = SA_SIGINFO | libc::SA_ONSTACK | libc::SA_RESTART;
+        // SAFETY: the set is a local.
+        unsafe { libc::sigfillset(&raw mut action.sa_mask) };
+    } else if is_fault || [SIG_DFL, SIG_IGN, address_of(on_signal)].contains(&handler) {
+        return;
+    } else if handler != address_of(on_fatal_signal) {
+        let wanted = &WANTED[signal as usize];
+        wanted.handler.store(handler, Relaxed);
+        wanted.has_details.store(action.sa_flags & SA_SIGINFO != 0, Relaxed);
+        wanted.is_one_shot.store(action.sa_flags & libc::SA_RESETHAND != 0, Relaxed);
+        action.sa_sigaction = address_of(on_signal);
+        action.sa_flags = action.sa_flags & !libc::SA_RESETHAND | SA_SIGINFO;
+    }
+    real_action(signal, &raw const action);
+}
+
+/// The action that the program believes to be set, where the kernel has `action`.
+fn as_wanted(signal: c_int, mut action: Action) -> Action {
+    if action.sa_sigaction == address_of(on_fatal_signal) {
+        return default_action();
+    }
+    if action.sa_sigaction == address_of(on_signal) {
+        let wanted = &WANTED[signal as usize];
+        action.sa_sigaction = wanted.handler.load(Relaxed);
+        if !wanted.has_details.load(Relaxed) {
+            action.sa_flags &= !SA_SIGINFO;
+        }
+        if wanted.is_one_shot.load(Relaxed) {
+            action.sa_flags |= libc::SA_RESETHAND;
+        }
+    }
+    action
+}
+
+/// If the runtime is running, has the kernel deliver the signal again when it is done. A handler
+/// would go unchecked there, and one that jumps out would leave the runtime's locks held.
+fn postpone(signal: c_int, details: &siginfo_t, context: &mut ucontext_t) -> bool {
+    let is_postponed = thread::current().postpone_signals(1 << (signal - 1));
+    if is_postponed {
+        platform::set_blocked_signals(Signals::MAX);
+        // SAFETY: the kernel restores this set when the handler returns.
+        unsafe { libc::sigaddset(&raw mut context.uc_sigmask, signal) };
+        keeping_errno(|| platform::raise_again(details));
+    }
+    is_postponed
+}
+
+extern "C" fn on_signal(signal: c_int, details: &siginfo_t, context: &mut ucontext_t) {
+    if postpone(signal, details, context) {
+        return;
+    }
+    let wanted = &WANTED[signal as usize];
+    if wanted.is_one_shot.load(Relaxed) {
+        real_action(signal, &default_action());
+        stand_in(signal);
+    }
+    // SAFETY: this is the program's handler, which ignores the arguments that it does not take.
+    (unsafe { transmute::<usize, Handler>(wanted.handler.load(Relaxed)) })(signal, details, context)
+}
+
+extern "C" fn on_fatal_signal(signal: c_int, details: &siginfo_t, context: &mut ucontext_t) {
     if is_checked_process() {
-        DYING.store(std::process::id(), Relaxed);
         platform::kill_after(GRACE_SECONDS);
+        if !FAULTS.contains(&signal) && postpone(signal, details, context) {
+            return;
+        }
+        DYING.store(std::process::id(), Relaxed);
         events::finish(true);
     }
     real_action(signal, &default_action());
     platform::raise_again(details);
 }
 
-fn is_ours(handler: usize) -> bool {
-    handler == on_fatal_signal as *const () as usize
-}
-
 interceptor! {
     fn sigaction(signal: c_int, action: *const Action, before: *mut Action) -> c_int = |real, _| {
-        // SAFETY: the program passed the action, and gave the place for the one before.
-        let is_default = unsafe { action.as_ref() }.is_some_and(|it| it.sa_sigaction == SIG_DFL);
         let error = real(signal, action, before);
-        // SAFETY: as above.
-        if let Some(before) = unsafe { before.as_mut() }.filter(|it| is_ours(it.sa_sigaction)) {
-            *before = default_action();
+        // SAFETY: the real function has filled the place that the program gave.
+        if let Some(before) = unsafe { before.as_mut() }.filter(|_| error == 0) {
+            *before = as_wanted(signal, *before);
         }
-        if error == 0 && is_default {
-            watch(signal);
+        if error == 0 && !action.is_null() {
+            stand_in(signal);
         }
         error
     }
 
-    fn signal | __sysv_signal | sysv_signal | bsd_signal (signal: c_int, handler: usize) -> usize =
-    |real, _| {
-        let before = real(signal, handler);
-        if handler == SIG_DFL {
-            watch(signal);
-        }
-        if is_ours(before) { SIG_DFL } else { before }
+    fn signal | __sysv_signal | sysv_signal | bsd_signal | sigset (signal: c_int, handler: usize)
+    -> usize = |real, _| {
+        let before = Action { sa_sigaction: real(signal, handler), ..default_action() };
+        let before = as_wanted(signal, before).sa_sigaction;
+        stand_in(signal);
+        before
     }
 }

@@ -15,7 +15,7 @@ fn edge(lock: usize) -> usize {
 }
 
 fn locked(lock: usize, mode: LockMode, pc: usize) {
-    let caller = Caller::at(pc);
+    let caller = Caller::adopting_at(pc);
     if caller != Caller::Runtime {
         events::lock(lock, mode);
     }

@@ -8,4 +8,4 @@ mod signalling;
 mod threads;
 mod timers;
 
-pub use threads::watch_exit;
+pub use threads::{JOINABLE, watch_exit};

@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 use std::ffi::{c_int, c_void};
 use std::ptr::null_mut;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, OnceLock};
 
 use crate::adapters::caller::{Caller, checked_site};
 use crate::events::{self, Construct, Group, Task};
 use crate::platform::{Signals, interceptor, set_blocked_signals};
+use crate::spin::SpinLock;
 
 /// glibc's `PTHREAD_DESTRUCTOR_ITERATIONS`.
 const DESTRUCTOR_ROUNDS: usize = 4;
@@ -16,14 +17,10 @@ const DESTRUCTOR_ROUNDS: usize = 4;
 type Routine = extern "C" fn(usize) -> usize;
 
 /// The address of each joinable thread's group, by its `pthread_t`.
-static JOINABLE: Mutex<BTreeMap<usize, usize>> = Mutex::new(BTreeMap::new());
+pub static JOINABLE: SpinLock<BTreeMap<usize, usize>> = SpinLock::new(BTreeMap::new());
 
 unsafe extern "C" {
     fn pthread_attr_getdetachstate(attributes: usize, state: &mut c_int) -> c_int;
-}
-
-pub fn joinable() -> MutexGuard<'static, BTreeMap<usize, usize>> {
-    JOINABLE.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// What a new thread gets from its parent.
@@ -43,7 +40,7 @@ impl Birth {
     /// Parent and child both try, since either may be the first to join, detach or pass on the id.
     fn list(&self, thread: impl FnOnce() -> usize) {
         if self.group != 0 {
-            let mut joinable = joinable();
+            let mut joinable = JOINABLE.lock();
             if !self.is_listed.swap(true, Relaxed) {
                 joinable.insert(thread(), self.group);
             }
@@ -162,10 +159,10 @@ fn sets_own_mask(attributes: usize) -> bool {
 /// Ends the group of a thread that `real` joins or detaches.
 fn let_go(thread: usize, joins: bool, real: impl FnOnce() -> c_int) -> c_int {
     // A new thread may have the same id as soon as `real` is done.
-    let group = joinable().get(&thread).copied();
+    let group = JOINABLE.lock().get(&thread).copied();
     let error = real();
     if let Some(group) = group.filter(|_| error == 0) {
-        let mut joinable = joinable();
+        let mut joinable = JOINABLE.lock();
         if joinable.get(&thread) == Some(&group) {
             joinable.remove(&thread);
         }
