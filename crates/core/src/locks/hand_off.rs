@@ -1,7 +1,9 @@
 //! When one critical section hands data to a later one.
 //!
 //! A lock by itself orders nothing. A section follows an earlier one only if it reads a value that
-//! was written there and leaves it alone, as the consumer of a queue or a flag does.
+//! was written there and leaves it alone, as the consumer of a queue or a flag does. If the earlier
+//! one signalled or waited on a condition variable, it meant its values for another, so replacing
+//! them counts too.
 
 use smallvec::SmallVec;
 
@@ -67,6 +69,10 @@ impl Footprint {
         }
     }
 
+    pub fn has_writes(&self) -> bool {
+        !self.written.is_empty()
+    }
+
     pub fn is_empty(&self) -> bool {
         self.read.is_empty() && self.written.is_empty()
     }
@@ -111,6 +117,10 @@ pub struct LockRecord {
     values: SmallVec<[(Span, Message); 1]>,
     /// The past of the values that did not fit.
     other_values: Option<Box<Message>>,
+    /// A bit for each of `values` that the latest writing section wrote.
+    latest: u32,
+    /// The values as their writers announced them, oldest first.
+    announced: Vec<(Span, Message)>,
     open_sections: Vec<OpenSection>,
 }
 
@@ -166,7 +176,12 @@ impl LockRecord {
         for &(span, was_pointer) in &section.read {
             if !section.has_written(span) {
                 self.messages_in(span, |message| task.acquire(message));
-            } else if was_pointer || is_zero(span) {
+                continue;
+            }
+            for (_, message) in self.announced.iter().filter(|it| it.0.overlaps(span)) {
+                task.acquire(message);
+            }
+            if was_pointer || is_zero(span) {
                 self.messages_in(span, |message| task.acquire_possibly(message));
             }
         }
@@ -196,6 +211,10 @@ impl LockRecord {
                 false => message.set_to_past_of(task),
             }
         }
+        if !section.written.is_empty() {
+            let written = self.values.iter().map(|(span, _)| section.has_written(*span));
+            self.latest = written.rfold(0, |bits, bit| bits << 1 | u32::from(bit));
+        }
         if section.wrote_more {
             self.other_values.get_or_insert_default().add_past_of(task);
             // Any of the known values may be among the unlisted writes.
@@ -216,6 +235,19 @@ impl LockRecord {
             });
         }
         task.mark_release();
+    }
+
+    /// The latest section that wrote has signalled or waited on a condition variable.
+    pub fn announce(&mut self) {
+        let latest = std::mem::take(&mut self.latest);
+        for (index, value) in self.values.iter().enumerate() {
+            if latest >> index & 1 == 1 {
+                self.announced.retain(|(span, _)| *span != value.0);
+                self.announced.push(value.clone());
+            }
+        }
+        let excess = self.announced.len().saturating_sub(SPANS);
+        self.announced.drain(..excess);
     }
 
     fn message_for(&mut self, span: Span) -> &mut Message {

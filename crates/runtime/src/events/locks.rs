@@ -23,6 +23,8 @@ pub struct Section {
     /// How often the task has taken the lock again.
     depth: u32,
     began: Epoch,
+    /// It signalled or waited on a condition variable.
+    announces: bool,
     pub footprint: Footprint,
 }
 
@@ -70,6 +72,7 @@ pub fn lock(address: usize, mode: LockMode) {
             shared,
             depth: 0,
             began,
+            announces: false,
             footprint,
         });
     });
@@ -86,6 +89,20 @@ pub fn unlock(address: usize) {
             Some(index) if sections[index].depth > 0 => sections[index].depth -= 1,
             Some(index) => task.end_section(entered, index),
             None => {}
+        }
+    });
+}
+
+/// The task signals or waits on a condition variable, about what its innermost section writes.
+/// With no section open, it is about the one on `last_lock` that just ended.
+pub fn announce(last_lock: usize) {
+    task_event(|_, task| {
+        if let Some(section) = task.belongings.sections.last_mut() {
+            section.announces = true;
+        } else if let Some(object) = objects::find(last_lock)
+            && let Some(record) = &mut object.content().record
+        {
+            record.announce();
         }
     });
 }
@@ -125,6 +142,9 @@ impl Task {
                 has_opened_up.then(|| section.began.clone()),
                 section.shared,
             );
+            if section.announces && section.footprint.has_writes() {
+                record.announce();
+            }
         }
         let serial = section.serial;
         let sections = &mut self.belongings.sections;

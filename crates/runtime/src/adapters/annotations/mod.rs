@@ -10,9 +10,9 @@ use crate::platform::caller;
 
 /// Exports C functions under one or more names each. They may leave out trailing parameters.
 macro_rules! annotations {
-    ($(fn $($name:ident)|+ $parameters:tt $(-> $result:ty)? $body:block)*) => {$(
+    ($(fn $($name:ident)|+ ($($parameters:tt)*) $(-> $result:ty)? $body:block)*) => {$(
         const _: () = {
-            extern "C" fn annotation $parameters $(-> $result)? $body
+            extern "C" fn annotation($($parameters)*) $(-> $result)? $body
             $($crate::platform::entry_point!(stringify!($name) => annotation);)+
         };
     )*};

@@ -60,7 +60,7 @@ static WANTED: [Wanted; Signals::BITS as usize + 1] = [const {
 static DYING: AtomicU32 = AtomicU32::new(0);
 
 pub fn start() {
-    FAULTS.into_iter().chain(REQUESTS).for_each(stand_in);
+    FAULTS.into_iter().chain(REQUESTS).for_each(take_over);
 }
 
 /// Keeps an exit from overtaking the signal that would have ended the process by now.
@@ -89,7 +89,7 @@ fn address_of(handler: Handler) -> usize {
 }
 
 /// Puts one of our handlers in the place of the signal's present action, if that needs it.
-fn stand_in(signal: c_int) {
+fn take_over(signal: c_int) {
     let Some(mut action) = real_action(signal, null()).filter(|_| is_checked_process()) else {
         return;
     };
@@ -153,7 +153,7 @@ extern "C" fn on_signal(signal: c_int, details: &siginfo_t, context: &mut uconte
     let wanted = &WANTED[signal as usize];
     if wanted.is_one_shot.load(Relaxed) {
         real_action(signal, &default_action());
-        stand_in(signal);
+        take_over(signal);
     }
     // SAFETY: this is the program's handler, which ignores the arguments that it does not take.
     (unsafe { transmute::<usize, Handler>(wanted.handler.load(Relaxed)) })(signal, details, context)
@@ -180,7 +180,7 @@ interceptor! {
             *before = as_wanted(signal, *before);
         }
         if error == 0 && !action.is_null() {
-            stand_in(signal);
+            take_over(signal);
         }
         error
     }
@@ -189,7 +189,7 @@ interceptor! {
     -> usize = |real, _| {
         let before = Action { sa_sigaction: real(signal, handler), ..default_action() };
         let before = as_wanted(signal, before).sa_sigaction;
-        stand_in(signal);
+        take_over(signal);
         before
     }
 }

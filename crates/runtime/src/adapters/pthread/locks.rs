@@ -7,7 +7,18 @@ use std::ffi::c_int;
 
 use crate::adapters::caller::Caller;
 use crate::events::{self, LockMode};
-use crate::platform::interceptor;
+use crate::platform::{interceptor, local_word};
+
+local_word! {
+    /// The lock that the thread let go last, until it signals.
+    fn last_unlocked
+}
+
+fn announce(pc: usize) {
+    if Caller::at(pc) != Caller::Runtime {
+        events::announce(last_unlocked().take());
+    }
+}
 
 /// Names the edge that a lock also is in [`Caller::Unchecked`] code.
 fn edge(lock: usize) -> usize {
@@ -31,6 +42,7 @@ fn unlocking(lock: usize, pc: usize) {
     }
     if events::checking() {
         events::unlock(lock);
+        last_unlocked().set(lock);
     }
 }
 
@@ -43,6 +55,7 @@ fn tried(lock: usize, mode: LockMode, pc: usize, error: c_int) -> c_int {
 
 /// The section ends and another begins, even when the wait fails or the thread is cancelled.
 fn wait(mutex: usize, pc: usize, real: impl FnOnce() -> c_int) -> c_int {
+    announce(pc);
     unlocking(mutex, pc);
     let relock = || locked(mutex, LockMode::Exclusive, pc);
     let error = crate::platform::on_cancellation(&relock, real);
@@ -85,6 +98,12 @@ interceptor! {
         (lock: usize) -> c_int = |real, pc| {
         unlocking(lock, pc);
         real(lock)
+    }
+
+    fn pthread_cond_signal @ "GLIBC_2.3.2" | pthread_cond_broadcast @ "GLIBC_2.3.2" | cnd_signal
+        | cnd_broadcast (condition: usize) -> c_int = |real, pc| {
+        announce(pc);
+        real(condition)
     }
 
     fn pthread_cond_wait @ "GLIBC_2.3.2" | cnd_wait (condition: usize, mutex: usize) -> c_int =
