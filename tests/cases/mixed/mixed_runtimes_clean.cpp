@@ -1,5 +1,5 @@
 // OpenMP inside oneTBB inside OpenMP, beside a thread, with one mutex that all three share.
-// flags: -ltbb
+// flags: -fopenmp -ltbb
 #include <cassert>
 #include <mutex>
 #include <thread>

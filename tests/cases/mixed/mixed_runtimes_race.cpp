@@ -1,5 +1,5 @@
 // oneTBB inside OpenMP inside a thread: only the tally, which no runtime orders, races.
-// flags: -ltbb
+// flags: -fopenmp -ltbb
 #include <cstdio>
 #include <thread>
 

@@ -1,5 +1,5 @@
 // A prebuilt library with threads of its own fills a matrix, alone and from inside a loop.
-// flags: -lopenblas
+// flags: -fopenmp -lopenblas
 #include <assert.h>
 #include <cblas.h>
 
