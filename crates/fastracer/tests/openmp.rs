@@ -32,7 +32,9 @@ fn outputs_and_dependency_files_name_the_users_files() {
         build.succeeds().says_nothing();
         assert_eq!(project.read("a.d").trim(), "a.o: src/a.c src/size.h");
         assert!(project.read("out/rules").starts_with("goal: src/a.c"));
-        project.shell("FASTRACER_OPTIONS=json=r.json ./b").exits(RACE_STATUS);
+        project
+            .shell("FASTRACER_OPTIONS=json=r.json ./b")
+            .exits(RACE_STATUS);
         assert_tagged_races(&project, "r.json", "src/a.c");
     }
 }
@@ -42,7 +44,10 @@ fn diagnostics_are_the_real_compilers() {
     for toolchain in Toolchain::ALL {
         for fault in ["int unused;", "undeclared++;"] {
             let project = neighbours(toolchain);
-            project.write("src/a.c", NEIGHBOURS.replace("return", &format!("{fault} return")));
+            project.write(
+                "src/a.c",
+                NEIGHBOURS.replace("return", &format!("{fault} return")),
+            );
             project
                 .shell(
                     "! $FASTRACER_CC -fopenmp -Wall -Werror -c src/a.c 2>real
@@ -78,7 +83,10 @@ int main(void) {
 #[test]
 fn a_loop_that_cannot_be_marked_makes_the_report_incomplete() {
     let project = neighbours(Toolchain::Gcc);
-    project.write("src/a.c", NEIGHBOURS.replace("parallel for", "parallel for collapse(2 - 1)"));
+    project.write(
+        "src/a.c",
+        NEIGHBOURS.replace("parallel for", "parallel for collapse(2 - 1)"),
+    );
     let run = project.shell("fastracer cc -fopenmp src/a.c; FASTRACER_OPTIONS=json=r.json ./a.out");
     run.succeeds().says("could not mark");
     assert!(!project.report("r.json").complete);
@@ -105,10 +113,14 @@ C$OMP&SCHEDULE(STATIC, N)                                               SEQ00050
    20 CONTINUE
 ";
     let project = Project::new(Toolchain::Gcc);
-    project.write("src/main.F", main).write("src/shift.inc", shift);
+    project
+        .write("src/main.F", main)
+        .write("src/shift.inc", shift);
     let build = project.shell("fastracer fortran -fopenmp -std=legacy src/main.F");
     build.succeeds().says_nothing();
-    project.shell("FASTRACER_OPTIONS=json=r.json ./a.out").exits(RACE_STATUS);
+    project
+        .shell("FASTRACER_OPTIONS=json=r.json ./a.out")
+        .exits(RACE_STATUS);
     assert_tagged_races(&project, "r.json", "src/shift.inc");
 }
 

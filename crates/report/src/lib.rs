@@ -24,6 +24,7 @@ pub mod raw;
 pub mod render;
 mod reporter;
 mod setup;
+mod simd;
 mod source;
 mod suppressions;
 mod symbols;

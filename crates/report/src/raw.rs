@@ -14,6 +14,8 @@ pub struct RawRace {
     pub memory: RawMemory,
     /// A lock may have handed the memory from one side to the other.
     pub possible_hand_off: bool,
+    /// The sides are two iterations of one run of an OpenMP `simd` loop, in the loop's order.
+    pub in_one_simd_loop: bool,
 }
 
 #[derive(Clone, Debug, Default)]

@@ -90,6 +90,9 @@ impl Reporter {
         if !options.report_bugs || (is_atomic && !options.report_atomic_races) {
             return &UNCOUNTED;
         }
+        if crate::simd::is_forward_dependence(raw, &mut self.describer.symbols) {
+            return &UNCOUNTED;
+        }
         let outline = self.describer.outline(raw);
         let hidden_by = self.hidden_by(&outline.race, raw.address);
         if raw.possible_hand_off && !options.strict_hand_off {

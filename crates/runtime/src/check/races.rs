@@ -19,8 +19,8 @@ use crate::thread::{Entered, world};
 const COUNTED: u64 = 1 << 16;
 const SPAWNS_SHOWN: usize = 64;
 
-/// Two sites, and whether the pair is a possible hand-off.
-type Key = (u32, u32, bool);
+/// Two sites, whether the pair is a possible hand-off, and whether it lies in one `simd` loop.
+type Key = (u32, u32, bool, bool);
 
 static COUNTERS: SpinLock<FxHashMap<Key, &'static AtomicU64>> =
     SpinLock::new(FxHashMap::with_hasher(FxBuildHasher));
@@ -54,7 +54,11 @@ impl Findings {
     /// Returns whether the pair is still being counted.
     pub fn count(&mut self, pair: &Pair, possible_hand_off: bool) -> bool {
         let (a, b) = (pair.earlier.label.site, pair.later.label.site);
-        let key = (a.min(b), a.max(b), possible_hand_off);
+        let key = match is_in_one_simd_loop(pair) {
+            // Which site came first decides whether that is a race.
+            true => (a, b, possible_hand_off, true),
+            false => (a.min(b), a.max(b), possible_hand_off, false),
+        };
         if let Some(counter) = COUNTERS.lock().get(&key) {
             return counter.fetch_add(1, Relaxed) < COUNTED;
         }
@@ -110,7 +114,18 @@ fn describe(pair: &Pair, possible_hand_off: bool) -> RawRace {
         later: describe_side(&pair.later),
         memory,
         possible_hand_off,
+        in_one_simd_loop: is_in_one_simd_loop(pair),
     }
+}
+
+fn is_in_one_simd_loop(Pair { earlier, later, .. }: &Pair) -> bool {
+    let origin = || sites::get(sites::get(later.label.site)?.origin);
+    earlier
+        .epoch
+        .as_ref()
+        .shares_node_with(later.epoch.as_ref())
+        && origin()
+            .is_some_and(|it| matches!(it.action, Action::Spawn(name) if name == c"omp simd"))
 }
 
 fn stack_of(site: u32) -> Vec<usize> {

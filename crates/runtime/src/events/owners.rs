@@ -104,6 +104,26 @@ pub fn hold_slot(team: u64, number: u32) {
     }
 }
 
+/// Like [`hold_slot`], but for the task's later iterations too.
+pub fn keep_slot(team: u64, number: u32) {
+    hold_slot(team, number);
+    task_event(|_, task| {
+        task.belongings
+            .slot
+            .iter_mut()
+            .for_each(|slot| slot.1 = true)
+    });
+}
+
+/// The task has forgotten its thread number.
+pub fn drop_slot() {
+    task_event(|entered, task| {
+        if let Some((slot, _)) = task.belongings.slot.take() {
+            task.give_up(entered, slot);
+        }
+    });
+}
+
 impl Task {
     pub(crate) fn act_for(&mut self, owner: u64) {
         if !self.belongings.owners.owns(owner) {

@@ -74,6 +74,7 @@ pub unsafe fn task_switch(task: *mut Task, inherit: bool) -> *mut Task {
             outgoing.open_up(entered);
             if inherit {
                 outgoing.renew_owners(entered);
+                outgoing.end_slot(entered, true);
                 outgoing
                     .belongings
                     .pass_to(passing.get_or_insert_with(Box::<Belongings>::default));

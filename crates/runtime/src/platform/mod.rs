@@ -29,7 +29,7 @@ pub use memory::{PAGE_SIZE, discard, map_zeroed, unmap};
 pub use rebind::{Exports, Imports};
 pub use signals::*;
 pub use thread::{keeping_errno, stack_bounds, thread_local_blocks, yield_now};
-pub use unwind::{find_return_address, function_at};
+pub use unwind::{find_return_address, frame_end, function_at};
 pub use variadic::Arguments;
 pub(crate) use variadic::variadic_entry_point;
 pub use word_calls::call_with_words;

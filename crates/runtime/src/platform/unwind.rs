@@ -29,6 +29,7 @@ unsafe extern "C" {
     fn _Unwind_Find_FDE(pc: usize, bases: &mut Bases) -> *const Description;
     fn _Unwind_Backtrace(step: Step, data: usize) -> c_int;
     fn _Unwind_GetIP(context: usize) -> usize;
+    fn _Unwind_GetCFA(context: usize) -> usize;
 }
 
 /// The function that made the call which returns to `pc`.
@@ -40,20 +41,33 @@ pub fn function_at(pc: usize) -> Option<Range<usize>> {
     function.contains(&(pc - 1)).then_some(function)
 }
 
-/// The innermost return address on the real stack that is `wanted`. It takes microseconds.
-pub fn find_return_address(mut wanted: impl FnMut(usize) -> bool) -> Option<usize> {
-    type Visitor<'a> = &'a mut dyn FnMut(usize) -> bool;
+/// Visits each return address on the real stack with the stack pointer of its call, until `visit`
+/// gives an answer. It takes microseconds.
+fn walk(mut visit: impl FnMut(usize, usize) -> Option<usize>) -> Option<usize> {
+    type Visitor<'a> = &'a mut dyn FnMut(usize, usize) -> bool;
     unsafe extern "C" fn step(context: usize, data: usize) -> c_int {
         // SAFETY: `data` is the visitor below, and the unwinder passes a valid context.
-        let found = unsafe { (*(data as *mut Visitor))(_Unwind_GetIP(context)) };
+        let found =
+            unsafe { (*(data as *mut Visitor))(_Unwind_GetIP(context), _Unwind_GetCFA(context)) };
         if found { STOP } else { GO_ON }
     }
     let mut found = None;
-    let mut visitor: Visitor = &mut |pc| {
-        found = wanted(pc).then_some(pc);
+    let mut visitor: Visitor = &mut |pc, sp| {
+        found = visit(pc, sp);
         found.is_some()
     };
     // SAFETY: the visitor outlives the walk.
     unsafe { _Unwind_Backtrace(step, &raw mut visitor as usize) };
     found
+}
+
+/// The innermost return address on the real stack that is `wanted`.
+pub fn find_return_address(mut wanted: impl FnMut(usize) -> bool) -> Option<usize> {
+    walk(|pc, _| wanted(pc).then_some(pc))
+}
+
+/// The upper end of the live frame whose call returns to `pc`.
+pub fn frame_end(pc: usize) -> Option<usize> {
+    let mut inner = 0;
+    walk(|outer, sp| (std::mem::replace(&mut inner, outer) == pc).then_some(sp))
 }

@@ -58,6 +58,10 @@ impl Siblings {
             let chain = self.extend(address, kind);
             links.follows.extend(chain.before.clone());
             let exclusive = kind == Kind::MutexInOutSet;
+            if exclusive && Arc::strong_count(&chain.last) == 1 && chain.last.is_empty() {
+                // The set's address is its lock, and may have been another's.
+                events::fresh(Arc::as_ptr(&chain.last) as usize, size_of::<Mailbox>());
+            }
             links.sets.push((chain.last.clone(), exclusive));
         }
         links

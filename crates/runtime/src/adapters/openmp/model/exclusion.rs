@@ -14,11 +14,20 @@ static ATOMIC: u8 = 0;
 
 /// The threads of one team in a league. A lock excludes only within it, so it has a stand-in here.
 #[derive(Default)]
-pub struct ContentionGroup(Mutex<BTreeMap<usize, Box<u8>>>);
+pub struct ContentionGroup(Mutex<BTreeMap<usize, Box<u64>>>);
+
+fn new_stand_in() -> Box<u64> {
+    let stand_in = Box::new(0);
+    // Its address may have been another's.
+    events::fresh(&raw const *stand_in as usize, size_of::<u64>());
+    stand_in
+}
 
 fn identity(lock: usize) -> usize {
     match &frame::current().team().contention {
-        Some(group) => &raw const **locked(&group.0).entry(lock).or_default() as usize,
+        Some(group) => {
+            &raw const **locked(&group.0).entry(lock).or_insert_with(new_stand_in) as usize
+        }
         None => lock,
     }
 }

@@ -34,8 +34,8 @@ pub struct Frame {
     pub task: Cell<*mut Task>,
     /// Whether all descendants are undeferred.
     pub is_final: bool,
-    /// The thread number, once the code may have learnt it.
-    pub slot: Cell<Option<u32>>,
+    /// Whether the code may have learnt its thread number.
+    pub knows_number: Cell<bool>,
     pub limits: Cell<Limits>,
     /// The open `taskgroup` regions, innermost last, each with the place where it began.
     pub groups: RefCell<Vec<(*mut Scope, usize)>>,
@@ -52,7 +52,7 @@ impl Frame {
             role: Cell::new(role),
             task: Cell::new(null_mut()),
             is_final,
-            slot: Cell::new(None),
+            knows_number: Cell::new(false),
             limits: Cell::new(limits),
             groups: RefCell::default(),
             siblings: RefCell::default(),

@@ -49,6 +49,10 @@ impl Mailbox {
         *locked(&self.0) = Some(message);
     }
 
+    pub fn is_empty(&self) -> bool {
+        locked(&self.0).is_none()
+    }
+
     pub fn collect(&self) {
         let message = locked(&self.0).clone();
         if let Some(message) = message {

@@ -15,13 +15,15 @@ use crate::events;
 pub fn learn(frame: &Frame) {
     let team = frame.team();
     if team.is_serial() {
-        // It is 0 here in any run, but an outer team's tasks may all have been told so.
         return;
     }
-    if frame.slot.get().is_none() {
-        frame.slot.set(Some(stock::thread_number()));
+    if !frame.is_on_top() {
+        // Another runtime's task has asked.
+        events::hold_slot(team.id, stock::thread_number());
+    } else if !frame.knows_number.replace(true) {
+        events::keep_slot(team.id, stock::thread_number());
+        await_company(frame);
     }
-    hold_again(frame);
 }
 
 /// Code that a member runs before any worksharing can claim a resource under a lock or with an
@@ -32,18 +34,10 @@ pub fn may_have_claimed(frame: &Frame) {
     }
 }
 
-/// Passes what the frame knows on to the logical task or iteration that has just begun.
-#[inline]
-pub fn hold_again(frame: &Frame) {
-    if let Some(number) = frame.slot.get() {
-        hold(frame, number);
-    }
-}
-
-fn hold(frame: &Frame, number: u32) {
-    events::hold_slot(frame.team().id, number);
+/// Called when work that the schedule gave to this thread cannot be told from its other work.
+pub fn await_company(frame: &Frame) {
     if frame.role.get() == Role::Deferred || frame.work.is_dynamic() {
-        frame.team().turnout.wait_for(number);
+        frame.team().turnout.wait_for(stock::thread_number());
     }
 }
 
@@ -57,10 +51,6 @@ impl Turnout {
 
     pub fn clear(&self) {
         self.0.store(Self::NOBODY, Relaxed);
-    }
-
-    pub fn wait_for_another(&self) {
-        self.wait_for(stock::thread_number());
     }
 
     /// The first member to come waits a moment for a second.

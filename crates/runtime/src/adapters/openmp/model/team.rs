@@ -10,7 +10,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use super::exclusion::ContentionGroup;
 use super::frame::{self, Frame, Role};
 use super::ordered::Ordered;
-use super::slots::{self, Turnout};
+use super::slots::Turnout;
 use super::{Mailbox, locked, may_split, tasks, worksharing};
 use crate::adapters::openmp::stock;
 use crate::events::{self, Construct, Scope};
@@ -39,8 +39,6 @@ pub struct Team {
     limits: Limits,
     /// The value of a chunk size that was evaluated before the region began.
     chunk: i64,
-    /// The team and thread number that the encountering task knew.
-    outer_slot: Option<(u64, u32)>,
     pub contention: Option<Arc<ContentionGroup>>,
     pub ordered: Ordered,
     pub turnout: Turnout,
@@ -60,7 +58,6 @@ impl Team {
             phase: Mutex::new(0),
             limits: Limits::default(),
             chunk: 0,
-            outer_slot: None,
             contention: None,
             ordered: Ordered::default(),
             turnout: Turnout::default(),
@@ -85,12 +82,10 @@ impl Team {
             nested: outer.team().nested || !outer.team().is_serial(),
             limits: outer.limits.get(),
             chunk: outer.work.chunk.get(),
-            outer_slot: outer.slot.get().map(|number| (outer.team().id, number)),
             contention: outer.team().contention.clone(),
             ..Self::initial()
         };
         if !alone {
-            worksharing::fold(outer);
             team.scope = events::scope_begin(construct, pc);
             team.id = events::owner_new();
         }
@@ -154,9 +149,6 @@ impl Team {
         };
         events::act_for(owner);
         events::own_stack(owner);
-        if let Some((team, number)) = self.outer_slot.filter(|_| stock::team_size() == 1) {
-            events::hold_slot(team, number);
-        }
         frame.enter();
         body();
         worksharing::end_phase(&frame);
@@ -231,7 +223,6 @@ fn pass_barrier(cancellable: bool, wait: impl FnOnce() -> bool) -> bool {
         events::receive(&message);
     }
     team.collect_fulfilled();
-    slots::hold_again(frame);
     groups.into_iter().for_each(tasks::begin_group);
     cancelled
 }

@@ -6,8 +6,8 @@
 //! shares hang from a *carrier*: a task of the team that knows only what the member did before that
 //! construct, and the shares that OpenMP promises to the same thread.
 //!
-//! A share that creates tasks or teams is *folded* into its member first, because those children
-//! may use the member's private memory and do not own it. Races between shares that one thread ran
+//! A share that creates or waits for tasks is *folded* into its member first, because they are the
+//! member's children and may outlive the construct. Races between shares that one thread ran
 //! on either side of a fold are missed.
 
 use std::cell::{Cell, RefCell};
@@ -141,7 +141,6 @@ pub fn begin_unit(frame: &Frame, site: Site, label: i64, pc: usize) {
         let label = if label == NO_LABEL { count } else { label };
         events::iteration(label, stack_pointer());
     }
-    slots::hold_again(frame);
 }
 
 /// Returns false for a construct inside another, such as a `loop` that binds to its thread.
@@ -206,6 +205,8 @@ fn open_share(frame: &Frame, site: Site, pc: usize) {
     if site.kind == Kind::Masked {
         // Its code knows which thread runs it.
         events::hold_slot(frame.team().id, stock::thread_number());
+    } else if frame.knows_number.get() {
+        slots::await_company(frame);
     }
 }
 
@@ -214,6 +215,9 @@ fn close_share(frame: &Frame, goes_on: bool) {
     let Some(share) = frame.work.share.take() else {
         return;
     };
+    if frame.work.kind.get() == Some(Kind::Masked) && !frame.knows_number.get() {
+        events::drop_slot();
+    }
     // SAFETY: the opener has waited since `open_share`, and the scope is its innermost.
     unsafe {
         frame.switch_for_good(share.opener);
@@ -231,7 +235,6 @@ fn close_share(frame: &Frame, goes_on: bool) {
         lanes.retain(|(it, _)| *it != lane);
         lanes.push((lane, done));
     }
-    slots::hold_again(frame);
 }
 
 /// The end of the construct `id`, which the thread may have had no share in.
@@ -262,8 +265,8 @@ pub fn fold(frame: &Frame) {
         return;
     }
     let Some(outer) = frame.outer().filter(|_| frame.role.get() == Role::Inline) else {
-        if frame.work.share.get().is_some() && frame.work.is_dynamic() {
-            frame.team().turnout.wait_for_another();
+        if frame.work.share.get().is_some() {
+            slots::await_company(frame);
         }
         close_share(frame, true);
         return follow_member(frame);
