@@ -25,9 +25,7 @@ pub(super) const TAGGED: u8 = 1 << 2;
 pub(super) const FOR_OTHER_TASKS: u8 = 1 << 3;
 /// It stands for dropped accesses of the same instruction under other callers.
 pub(super) const FOR_OTHER_CALLERS: u8 = 1 << 4;
-/// It stands for dropped accesses of the same instruction under other locks.
-pub(super) const FOR_OTHER_LOCKS: u8 = 1 << 5;
-pub(super) const FOR_OTHERS: u8 = FOR_OTHER_TASKS | FOR_OTHER_CALLERS | FOR_OTHER_LOCKS;
+pub(super) const FOR_OTHERS: u8 = FOR_OTHER_TASKS | FOR_OTHER_CALLERS;
 
 /// What was accessed, how, and by which code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,6 +40,7 @@ pub struct Label {
 }
 
 impl Label {
+    #[inline]
     pub fn new(site: u32, code: u16, bytes: u8, kind: Kind) -> Self {
         Self {
             site,
@@ -51,34 +50,42 @@ impl Label {
         }
     }
 
+    #[inline]
     pub fn writes(self) -> bool {
         self.has(WRITES)
     }
 
+    #[inline]
     pub fn is_atomic(self) -> bool {
         self.has(ATOMIC)
     }
 
+    #[inline]
     pub fn is_tagged(self) -> bool {
         self.has(TAGGED)
     }
 
+    #[inline]
     pub(super) fn has(self, flags: u8) -> bool {
         self.flags & flags != 0
     }
 
+    #[inline]
     pub(super) fn overlaps(self, other: Self) -> bool {
         self.bytes & other.bytes != 0
     }
 
+    #[inline]
     pub(super) fn conflicts_with(self, other: Self) -> bool {
         (self.flags | other.flags) & WRITES != 0 && self.flags & other.flags & ATOMIC == 0
     }
 
+    #[inline]
     pub(super) fn same_code(self, other: Self) -> bool {
         self.code == other.code && (self.flags ^ other.flags) & (WRITES | ATOMIC) == 0
     }
 
+    #[inline]
     fn bits(self) -> u64 {
         u64::from(self.site) << 32
             | u64::from(self.code) << 16

@@ -1,119 +1,187 @@
 //! Bounds a history that exactness would let grow. This can lose a race but never invents one, and
 //! an entry that stands for dropped ones says so, which lets a later access raise a doubt.
+//!
+//! An entry's *kin* are the entries of the same instruction on the same bytes.
 
-use super::entry::{FOR_OTHER_CALLERS, FOR_OTHER_LOCKS, FOR_OTHER_TASKS, FOR_OTHERS};
+use super::entry::{FOR_OTHER_CALLERS, FOR_OTHER_TASKS, FOR_OTHERS};
 use super::record::precedes_with_dropped;
-use super::{Doubt, Draft, Outcome};
+use super::{Doubt, Draft, Outcome, Scratch};
 use crate::order::Point;
 
-/// As multiples of the cap on one class: the entries of one instruction that are told apart by
-/// their callers and locks, and those that are kept when none can stand for another.
+/// As multiples of the cap on one class: the kin that are told apart by their callers and locks,
+/// and those that are kept when none can stand for another.
 const CLASSES: usize = 2;
 const LIMIT: usize = 16;
+/// Kin that have a lock in common lose little by merging, so they get this fraction of the cap.
+const WITH_COMMON_LOCK: usize = 4;
 
-/// Shortens the access's part of the history. Returns whether an entry now stands for the access.
-#[cold]
-pub(super) fn make_room<'a>(
-    access: &mut Draft<'a>,
-    now: &Point,
-    cap: usize,
-    outcome: &mut Outcome<'a>,
-) -> bool {
-    let label = access.label;
-    let is_kin = move |entry: &Draft| entry.label.same_code(label) && entry.label.overlaps(label);
-    let kin = || outcome.entries.iter().filter(|entry| is_kin(entry));
-    let kin_count = kin().count();
-    let mut allowed = kin().fold(0, |flags, entry| flags | entry.label.flags) & FOR_OTHERS;
-    if kin().filter(|entry| entry.same_class(access)).count() >= cap {
-        allowed |= FOR_OTHER_TASKS;
-    }
-    if kin_count >= cap.saturating_mul(CLASSES) {
-        allowed |= FOR_OTHERS;
-    }
+/// The kin of an access.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Crowd {
+    kin: usize,
+    in_class: usize,
+    with_other_locks: usize,
+    flags: u8,
+    has_partial_locks: bool,
+}
 
-    let candidates = outcome
-        .entries
-        .iter()
-        .enumerate()
-        .filter(|(_, entry)| is_kin(entry));
-    let mut best: Option<(usize, u8)> = None;
-    for (index, entry) in candidates {
-        let Some(needed) = cost_of_standing_for(entry, access, allowed) else {
-            continue;
-        };
-        if needed & !entry.label.flags == 0 {
-            outcome.changed = false;
-            outcome.depends_on_locks |= !entry.locks.is_empty()
-                && !(entry.label.has(FOR_OTHER_LOCKS) && entry.locks.holds().len() == 1);
-            return true;
-        }
-        if best.is_none_or(|(_, least)| needed < least) {
-            best = Some((index, needed));
-        }
-    }
-    if let Some((index, needed)) = best {
-        outcome.entries[index].label.flags |= needed;
-        let keeper = outcome.entries[index];
-        if needed & FOR_OTHER_TASKS != 0 {
-            for (_, other) in outcome
-                .entries
-                .iter_mut()
-                .enumerate()
-                .filter(|(other, _)| *other != index)
-            {
-                if other.same_class(&keeper)
-                    && !other.label.has(FOR_OTHERS)
-                    && keeper.epoch.covers_joins_of(other.epoch)
-                {
-                    other.label.bytes &= !keeper.label.bytes;
-                }
+impl Crowd {
+    #[inline]
+    pub fn add(&mut self, entry: &Draft, access: &Draft) {
+        if is_kin(entry, access) {
+            self.kin += 1;
+            self.flags |= entry.label.flags & FOR_OTHERS;
+            if entry.same_class(access) {
+                self.in_class += 1;
+            } else if entry.label.site == access.label.site {
+                self.with_other_locks += 1;
+                self.has_partial_locks |= entry.locks.has_partial();
             }
         }
-        return true;
     }
 
-    for entry in outcome.entries.iter_mut().filter(|entry| is_kin(entry)) {
-        let Some(needed) = difference(access, entry).filter(|needed| needed & !allowed == 0) else {
+    #[inline]
+    pub fn is_too_large(&self, cap: usize) -> bool {
+        cap != 0 && (self.kin >= cap || self.flags != 0 || self.may_merge_around_common_lock(cap))
+    }
+
+    #[inline]
+    fn may_merge_around_common_lock(&self, cap: usize) -> bool {
+        self.has_partial_locks || self.with_other_locks >= cap.div_ceil(WITH_COMMON_LOCK)
+    }
+
+    /// The flags with which `keeper` may stand for `other`, but for their epochs.
+    fn price(&self, keeper: &Draft, other: &Draft, cap: usize) -> Option<u8> {
+        let is_full = self.kin >= cap.saturating_mul(CLASSES);
+        let same_site = keeper.label.site == other.label.site;
+        let callers_allowed = same_site || is_full || self.flags & FOR_OTHER_CALLERS != 0;
+        // An access with fewer locks is the more likely to race, so it is never the one dropped.
+        let locks_allowed = keeper.locks.is_within(other.locks)
+            || (keeper.locks.holds().len() <= other.locks.holds().len()
+                && (is_full
+                    || (self.may_merge_around_common_lock(cap)
+                        && keeper.locks.meets(other.locks))));
+        let callers = if same_site {
+            other.label.flags & FOR_OTHER_CALLERS
+        } else {
+            FOR_OTHER_CALLERS
+        };
+        (callers_allowed && locks_allowed).then_some(callers)
+    }
+
+    /// The same, epochs included.
+    fn full_price(&self, keeper: &Draft, other: &Draft, cap: usize) -> Option<u8> {
+        let flags = self.price(keeper, other, cap)?;
+        if keeper.epoch.covers(other.epoch) {
+            return Some(flags);
+        }
+        let allowed = self.flags & FOR_OTHER_TASKS != 0
+            || self.in_class >= cap
+            || self.kin >= cap.saturating_mul(CLASSES);
+        // Whether a lent lock covers an access depends on more than joins.
+        let is_lent = keeper.locks.holds().iter().any(|hold| hold.loan.is_some());
+        (allowed && !is_lent && keeper.epoch.covers_joins_of(other.epoch))
+            .then_some(flags | FOR_OTHER_TASKS)
+    }
+}
+
+#[inline]
+fn is_kin(entry: &Draft, access: &Draft) -> bool {
+    entry.label.same_code(access.label) && entry.label.overlaps(access.label)
+}
+
+/// Shortens the access's part of the history. Returns whether an entry now stands for the access.
+#[inline(never)]
+pub(super) fn make_room<'a>(
+    access: &mut Draft<'a>,
+    (now, cap, crowd): (&Point, usize, Crowd),
+    scratch: &'a Scratch,
+    outcome: &mut Outcome<'a>,
+) -> bool {
+    let mut best: Option<(bool, u8, usize)> = None;
+    for (index, keeper) in outcome.entries.iter().enumerate() {
+        let spans_access = is_kin(keeper, access) && access.label.bytes & !keeper.label.bytes == 0;
+        let Some(flags) = spans_access
+            .then(|| crowd.full_price(keeper, access, cap))
+            .flatten()
+        else {
             continue;
         };
-        if entry.epoch.order(now).is_certain() && precedes_with_dropped(entry, now) {
-            outcome.used_knowledge = true;
-            access.label.flags |= needed | (entry.label.flags & FOR_OTHERS & !FOR_OTHER_TASKS);
-            entry.label.bytes &= !label.bytes;
+        let cost = (
+            !keeper.locks.is_within(access.locks),
+            flags & !keeper.label.flags,
+            index,
+        );
+        if (cost.0, cost.1) == (false, 0) {
+            outcome.changed = false;
+            return true;
         }
+        best = Some(best.map_or(cost, |best| best.min(cost)));
     }
-    let remaining = outcome.entries.iter_mut().filter(|entry| is_kin(entry));
-    if let Some(newest) = remaining.skip(cap.saturating_mul(LIMIT)).last() {
-        newest.label.bytes &= !label.bytes;
+    if let Some((narrows, flags, index)) = best {
+        let mut keeper = outcome.entries.remove(index);
+        keeper.label.flags |= flags;
+        if narrows {
+            keeper.locks = scratch.get_or_init(|| keeper.locks.narrowed_to(access.locks));
+        }
+        absorb_kin(&keeper, &mut outcome.entries);
+        outcome.entries.push(keeper);
+        return true;
+    }
+    replace_predecessors(access, (now, cap, crowd), scratch, outcome);
+    let kin = outcome
+        .entries
+        .iter_mut()
+        .filter(|entry| is_kin(entry, access));
+    if let Some(newest) = kin.skip(cap.saturating_mul(LIMIT)).last() {
+        newest.label.bytes &= !access.label.bytes;
         outcome.doubt = Some(Doubt::Overflow);
     }
     false
 }
 
-/// The flags that `keeper` needs for the other's callers and locks. It must not hold more locks.
-fn difference(keeper: &Draft, other: &Draft) -> Option<u8> {
-    let callers = if keeper.label.site == other.label.site {
-        0
-    } else {
-        FOR_OTHER_CALLERS
-    };
-    let same_locks = keeper.locks.is_empty() || keeper.locks.hash() == other.locks.hash();
-    let locks = if same_locks { 0 } else { FOR_OTHER_LOCKS };
-    (keeper.locks.holds().len() <= other.locks.holds().len()).then_some(callers | locks)
+/// Drops the entries of the keeper's site that it stands for already.
+fn absorb_kin(keeper: &Draft, entries: &mut [Draft]) {
+    for other in entries
+        .iter_mut()
+        .filter(|other| other.label.site == keeper.label.site && !other.label.has(FOR_OTHERS))
+    {
+        let covers = || match keeper.label.has(FOR_OTHER_TASKS) {
+            true => keeper.epoch.covers_joins_of(other.epoch),
+            false => keeper.epoch.covers(other.epoch),
+        };
+        if keeper.locks.is_within(other.locks) && covers() {
+            other.label.bytes &= !keeper.label.bytes;
+        }
+    }
 }
 
-/// The flags that `keeper` needs to stand for `access`, if they are all `allowed`.
-fn cost_of_standing_for(keeper: &Draft, access: &Draft, allowed: u8) -> Option<u8> {
-    let needed = difference(keeper, access).filter(|needed| needed & !allowed == 0)?;
-    let needed = needed | access.label.flags & FOR_OTHERS;
-    if access.label.bytes & !keeper.label.bytes != 0 {
-        None
-    } else if keeper.epoch.covers(access.epoch) {
-        Some(needed)
-    } else {
-        // Whether a lent lock covers an access depends on more than joins.
-        let is_lent = keeper.locks.holds().iter().any(|hold| hold.loan.is_some());
-        (allowed & FOR_OTHER_TASKS != 0 && !is_lent && keeper.epoch.covers_joins_of(access.epoch))
-            .then_some(needed | FOR_OTHER_TASKS)
+/// Lets the access stand for the kin that precede it.
+fn replace_predecessors<'a>(
+    access: &mut Draft<'a>,
+    (now, cap, crowd): (&Point, usize, Crowd),
+    scratch: &'a Scratch,
+    outcome: &mut Outcome<'a>,
+) {
+    let mut narrowed = None;
+    for entry in outcome.entries.iter_mut() {
+        let Some(flags) = is_kin(entry, access)
+            .then(|| crowd.price(access, entry, cap))
+            .flatten()
+        else {
+            continue;
+        };
+        if entry.epoch.order(now).is_certain() && precedes_with_dropped(entry, now) {
+            outcome.used_knowledge = true;
+            access.label.flags |= flags;
+            entry.label.bytes &= !access.label.bytes;
+            let locks = narrowed.as_ref().unwrap_or(access.locks);
+            if !locks.is_within(entry.locks) {
+                narrowed = Some(locks.narrowed_to(entry.locks));
+            }
+        }
+    }
+    if let Some(narrowed) = narrowed {
+        access.locks = scratch.get_or_init(|| narrowed);
     }
 }

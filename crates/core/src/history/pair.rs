@@ -19,7 +19,7 @@ impl Pair {
             let sides = [&self.earlier, &self.later].map(|side| (side.epoch.as_ref(), &side.locks));
             match Lockset::guard(sides[0], sides[1]) {
                 Guard::Unguarded => return Some(self),
-                Guard::Guarded => return None,
+                Guard::Guarded | Guard::Partial => return None,
                 Guard::Pending(loan) => self = loan.defer(self)?,
             }
         }

@@ -1,10 +1,12 @@
 //! Judges an access against a history, and adds it.
 
+use std::cell::OnceCell;
 use std::ops::RangeInclusive;
 
 use smallvec::SmallVec;
 
-use super::entry::{FOR_OTHER_LOCKS, FOR_OTHER_TASKS, FOR_OTHERS, TAGGED};
+use super::entry::{FOR_OTHER_CALLERS, FOR_OTHER_TASKS, TAGGED};
+use super::overflow::Crowd;
 use super::{Draft, Drafts, Entry, Label, overflow, tidy};
 use crate::locks::{Guard, Lockset};
 use crate::order::{Order, Point};
@@ -31,7 +33,7 @@ pub struct Outcome<'a> {
     pub transient: bool,
     /// The outcome rests on something that the task acquired.
     pub used_knowledge: bool,
-    /// The outcome may differ under other locks, where the access holds any.
+    /// The outcome may differ under other locks, or none.
     pub depends_on_locks: bool,
 }
 
@@ -51,12 +53,16 @@ impl Default for Outcome<'_> {
     }
 }
 
+/// Holds a lockset that an outcome needs and no entry has yet.
+pub type Scratch = OnceCell<Lockset>;
+
 /// Fills a default `outcome` for an access at `now`. A `cap` of 0 means none.
 #[inline]
 pub fn record<'a>(
     (history, tag): (&'a [Entry], u16),
     (now, locks, label): (&'a Point, &'a Lockset, Label),
     cap: usize,
+    scratch: &'a Scratch,
     outcome: &mut Outcome<'a>,
 ) {
     let mut access = Draft {
@@ -65,8 +71,7 @@ pub fn record<'a>(
         label,
     };
     let mut uncovered = label.bytes;
-    let mut kin = 0;
-    let mut crowded = false;
+    let mut crowd = Crowd::default();
     if let Some(tagged) = history.iter().find(|entry| entry.label.is_tagged()) {
         outcome.tags = alike_tags(tagged.with_tag(tag), now);
     }
@@ -78,69 +83,65 @@ pub fn record<'a>(
         if earlier.label.overlaps(label) {
             let mut order = None;
             if earlier.label.conflicts_with(label) {
-                order = Some(judge(&earlier, &access, now, outcome));
+                order = judge(&earlier, &access, now, outcome);
             }
-            if earlier.label.same_code(label) {
-                kin += 1;
-                crowded |= earlier.label.has(FOR_OTHERS);
-            }
-            if earlier.label.site == label.site {
-                let same_class = earlier.locks.hash() == locks.hash();
-                if (same_class || earlier.locks.is_empty()) && earlier.epoch.covers(access.epoch) {
-                    uncovered &= !earlier.label.bytes;
-                    outcome.depends_on_locks |= !earlier.locks.is_empty();
-                } else if same_class {
-                    let order = order.unwrap_or_else(|| earlier.epoch.order(now));
-                    if order.is_certain() && precedes_with_dropped(&earlier, now) {
-                        outcome.used_knowledge |= order != Order::Structural;
-                        access.label.flags |= earlier.label.flags & FOR_OTHERS & !FOR_OTHER_TASKS;
-                        earlier.label.bytes &= !label.bytes;
-                    }
+            if earlier.label.site == label.site
+                && earlier.locks.is_within(locks)
+                && earlier.epoch.covers(access.epoch)
+            {
+                uncovered &= !earlier.label.bytes;
+                outcome.depends_on_locks |= earlier.locks.holds().iter().any(|hold| !hold.partial);
+            } else if earlier.same_class(&access) {
+                let order = order.unwrap_or_else(|| earlier.epoch.order(now));
+                if order.is_certain() && precedes_with_dropped(&earlier, now) {
+                    outcome.used_knowledge |= order != Order::Structural;
+                    access.label.flags |= earlier.label.flags & FOR_OTHER_CALLERS;
+                    earlier.label.bytes &= !label.bytes;
                 }
             }
+            crowd.add(&earlier, &access);
         }
-        outcome.entries.push(earlier);
+        if earlier.label.bytes != 0 {
+            outcome.entries.push(earlier);
+        }
     }
     if uncovered == 0 {
         return;
     }
     outcome.changed = true;
-    if cap != 0 && (crowded || kin >= cap) && overflow::make_room(&mut access, now, cap, outcome) {
-        if outcome.changed {
-            outcome.depends_on_locks = true;
-            tidy::finish(&mut outcome.entries, Some(access.epoch));
+    if !(crowd.is_too_large(cap)
+        && overflow::make_room(&mut access, (now, cap, crowd), scratch, outcome))
+    {
+        if access.epoch.time.iteration() != 0 {
+            access.label.flags |= TAGGED;
         }
-        return;
+        outcome.entries.push(access);
     }
     outcome.depends_on_locks = true;
-    if access.epoch.time.iteration() != 0 {
-        access.label.flags |= TAGGED;
+    if outcome.changed {
+        tidy::finish(&mut outcome.entries, Some(now.epoch.as_ref()));
     }
-    outcome.entries.push(access);
-    tidy::finish(&mut outcome.entries, Some(access.epoch));
 }
 
+/// Returns the order of the two, unless locks made that needless.
 #[inline]
-fn judge<'a>(earlier: &Draft<'a>, access: &Draft, now: &Point, outcome: &mut Outcome<'a>) -> Order {
+fn judge<'a>(
+    earlier: &Draft<'a>,
+    access: &Draft,
+    now: &Point,
+    outcome: &mut Outcome<'a>,
+) -> Option<Order> {
     let guard = Lockset::guard((earlier.epoch, earlier.locks), (access.epoch, access.locks));
-    let guarded = matches!(guard, Guard::Guarded);
-    if guarded && !earlier.label.has(FOR_OTHER_LOCKS) {
+    if matches!(guard, Guard::Guarded) {
         outcome.depends_on_locks = true;
-        // Only an entry of the access's own class is worth the question, to replace it.
-        let asked = earlier.label.site == access.label.site;
-        return if asked {
-            earlier.epoch.order(now)
-        } else {
-            Order::Parallel
-        };
+        return None;
     }
     let order = earlier.epoch.order(now);
     outcome.used_knowledge |= matches!(order, Order::Acquired | Order::Assumed);
-    outcome.depends_on_locks |= order == Order::Parallel;
     match order {
-        Order::Parallel if guarded => outcome.doubt = Some(Doubt::Overflow),
         Order::Parallel => {
-            if matches!(guard, Guard::Pending(_)) && earlier.label.has(FOR_OTHER_LOCKS) {
+            outcome.depends_on_locks = true;
+            if !matches!(guard, Guard::Unguarded) && earlier.locks.has_partial() {
                 outcome.doubt = Some(Doubt::Overflow);
             }
             outcome.conflicts.push(*earlier);
@@ -149,7 +150,7 @@ fn judge<'a>(earlier: &Draft<'a>, access: &Draft, now: &Point, outcome: &mut Out
         _ if !precedes_with_dropped(earlier, now) => outcome.doubt = Some(Doubt::Overflow),
         _ => {}
     }
-    order
+    Some(order)
 }
 
 /// Whether the accesses that an entry stands for precede `now`, given that the entry does.
@@ -163,12 +164,7 @@ pub(super) fn precedes_with_dropped(earlier: &Draft, now: &Point) -> bool {
 fn alike_tags(tagged: Draft, now: &Point) -> RangeInclusive<u16> {
     let (node, tag) = (tagged.epoch.node, tagged.epoch.time.iteration());
     let running = node.iteration();
-    let own = tagged.epoch.shares_node_with(now.epoch.as_ref());
-    if own && tag == running {
-        0..=u16::MAX
-    } else if node.is_blurred() && now.known.of(node).iteration() != 0 {
-        tag..=tag
-    } else if own {
+    if tagged.epoch.shares_node_with(now.epoch.as_ref()) {
         0..=u16::MAX
     } else if tag < running {
         0..=running - 1

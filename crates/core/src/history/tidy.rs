@@ -17,11 +17,6 @@ pub(super) fn finish(entries: &mut Drafts, now: Option<EpochRef>) {
         if !is_current(entry) {
             entry.label.flags &= !TAGGED;
             entry.epoch = entry.epoch.representative();
-            let node = entry.epoch.node;
-            // Which ended iteration of a blurred loop it was would make every history unique.
-            if node.is_blurred() && entry.epoch.time.iteration() < node.iteration() {
-                entry.epoch.time = entry.epoch.time.in_iteration(0);
-            }
         }
     }
     for index in 1..entries.len() {
@@ -70,7 +65,7 @@ pub fn compacted(history: &[Entry]) -> Option<Drafts<'_>> {
         // If the last iteration is sealed, so are all.
         let draft = entry.with_tag(entry.epoch.node.iteration());
         let sealed = !draft.epoch.representative().shares_node_with(draft.epoch);
-        if entry.label.is_tagged() && (!sealed || entry.epoch.node.is_blurred()) {
+        if entry.label.is_tagged() && !sealed {
             return None;
         }
         entries.push(draft);

@@ -10,9 +10,10 @@ use smallvec::SmallVec;
 use crate::order::{Epoch, Knowledge};
 use crate::tasks::{Message, Task};
 
-/// How many spans a lock or a section tells apart. Further ones are lumped together, which can
+/// How many spans a section and a lock tell apart. Further ones are lumped together, which can
 /// add an edge but never loses one.
 const SPANS: usize = 24;
+const VALUES: usize = 16;
 
 /// How many earlier sections that spawned or released a lock remembers.
 const OPEN_SECTIONS: usize = 4;
@@ -25,10 +26,12 @@ pub struct Span {
 }
 
 impl Span {
+    #[inline]
     fn overlaps(self, other: Self) -> bool {
         self.start < other.end && other.start < self.end
     }
 
+    #[inline]
     fn contains(self, other: Self) -> bool {
         self.start <= other.start && other.end <= self.end
     }
@@ -73,6 +76,7 @@ impl Footprint {
         !self.written.is_empty()
     }
 
+    #[inline]
     pub fn is_empty(&self) -> bool {
         self.read.is_empty() && self.written.is_empty()
     }
@@ -133,6 +137,7 @@ struct OpenSection {
 
 impl LockRecord {
     /// A section that follows another's beginning follows its end too, in every schedule.
+    #[inline]
     pub fn enter(&self, task: &mut Task, shared: bool) {
         for section in &self.open_sections {
             if !(shared && section.shared) && section.began.as_ref().order(task.now()).holds() {
@@ -204,11 +209,18 @@ impl LockRecord {
             return;
         }
         for &span in &section.written {
-            let message = self.message_for(span);
             // A value that was computed from the old one passes its writers on.
-            match section.has_read(span) {
-                true => message.add_past_of(task),
-                false => message.set_to_past_of(task),
+            let passes_on = section.has_read(span);
+            let known = self.values.iter().position(|(known, _)| *known == span);
+            match (known, &mut self.other_values) {
+                (Some(index), _) if passes_on => self.values[index].1.add_past_of(task),
+                (Some(index), _) => self.values[index].1.set_to_past_of(task),
+                (None, Some(others))
+                    if passes_on && self.announced.is_empty() && !self.values.iter().any(|(known, _)| known.overlaps(span)) =>
+                {
+                    others.add_past_of(task)
+                }
+                (None, _) => self.add_value(span, task, passes_on),
             }
         }
         if !section.written.is_empty() {
@@ -250,22 +262,16 @@ impl LockRecord {
         self.announced.drain(..excess);
     }
 
-    fn message_for(&mut self, span: Span) -> &mut Message {
-        let index = self
-            .values
-            .iter()
-            .position(|(known, _)| *known == span)
-            .unwrap_or_else(|| {
-                if self.values.len() == SPANS {
-                    let (_, oldest) = self.values.remove(0);
-                    self.other_values.get_or_insert_default().merge(&oldest);
-                }
-                self.values.push((
-                    span,
-                    self.other_values.as_deref().cloned().unwrap_or_default(),
-                ));
-                self.values.len() - 1
-            });
-        &mut self.values[index].1
+    fn add_value(&mut self, span: Span, task: &Task, passes_on: bool) {
+        let mut message = Message::default();
+        if passes_on {
+            self.messages_in(span, |earlier| message.merge(earlier));
+        }
+        message.add_past_of(task);
+        if self.values.len() == VALUES {
+            let (_, oldest) = self.values.remove(0);
+            self.other_values.get_or_insert_default().merge(&oldest);
+        }
+        self.values.push((span, message));
     }
 }

@@ -132,6 +132,6 @@ impl Held {
 
 fn end_loan(loan: &Loan, task: &mut Task) -> Vec<Pair> {
     let unlock = task.now().clone();
-    task.mark_release();
+    task.mark_way_out();
     loan.end(unlock)
 }

@@ -16,26 +16,35 @@ pub struct Hold {
     /// For reports.
     pub address: usize,
     pub shared: bool,
+    /// The entry also stands for dropped accesses that did not hold this lock.
+    pub(crate) partial: bool,
     /// Set once the section has spawned.
     pub loan: Option<Arc<Loan>>,
 }
 
 impl Hold {
+    #[inline]
     pub fn new(lock: u64, address: usize, shared: bool) -> Self {
         Self {
             lock,
             address,
             shared,
+            partial: false,
             loan: None,
         }
     }
 
+    #[inline]
     pub(super) fn hash(&self) -> u64 {
         let loan = self.loan.as_ref().map_or(0, |loan| loan.number());
-        mix(mix(0, self.lock), loan << 1 | u64::from(self.shared))
+        mix(
+            mix(0, self.lock),
+            loan << 2 | u64::from(self.partial) << 1 | u64::from(self.shared),
+        )
     }
 
     /// Whether the hold covers an access at `epoch`, or the loan whose end will tell.
+    #[inline]
     fn covers(&self, epoch: EpochRef) -> Result<bool, &Arc<Loan>> {
         self.loan
             .as_ref()
@@ -50,20 +59,22 @@ pub struct Lockset(Option<Arc<Holds>>);
 struct Holds {
     hash: u64,
     any_lent: bool,
-    holds: SmallVec<[Hold; 1]>,
+    holds: SmallVec<[Hold; 2]>,
 }
 
 /// Whether locks keep two accesses apart.
 pub enum Guard {
     Unguarded,
     Guarded,
+    /// Only by a lock that some dropped accesses did not hold.
+    Partial,
     /// It depends on whether this section waits for the task that it spawned.
     Pending(Arc<Loan>),
 }
 
 impl FromIterator<Hold> for Lockset {
     fn from_iter<I: IntoIterator<Item = Hold>>(holds: I) -> Self {
-        let mut holds: SmallVec<[Hold; 1]> = holds.into_iter().collect();
+        let mut holds: SmallVec<[Hold; 2]> = holds.into_iter().collect();
         if holds.is_empty() {
             return Self(None);
         }
@@ -92,6 +103,7 @@ impl Lockset {
     }
 
     /// Sorted by lock.
+    #[inline]
     pub fn holds(&self) -> &[Hold] {
         self.0.as_ref().map_or(&[], |set| &set.holds)
     }
@@ -100,6 +112,7 @@ impl Lockset {
         !self.holds_of(lock).is_empty()
     }
 
+    #[inline]
     fn holds_of(&self, lock: u64) -> &[Hold] {
         let from = &self.holds()[self.holds().partition_point(|hold| hold.lock < lock)..];
         &from[..from.partition_point(|hold| hold.lock == lock)]
@@ -117,13 +130,58 @@ impl Lockset {
     #[must_use]
     pub(crate) fn settled(&self, epoch: EpochRef) -> Self {
         let settle = |hold: &Hold| match hold.covers(epoch) {
-            Ok(covered) => covered.then(|| Hold::new(hold.lock, hold.address, hold.shared)),
+            Ok(covered) => covered.then(|| Hold {
+                loan: None,
+                ..hold.clone()
+            }),
             Err(_) => Some(hold.clone()),
         };
         self.holds().iter().filter_map(settle).collect()
     }
 
+    /// Whether `other` has this hold too.
+    #[inline]
+    fn is_shared_with(hold: &Hold, other: &Self) -> bool {
+        let loan = |hold: &Hold| hold.loan.as_ref().map(Arc::as_ptr);
+        let is_same = |theirs: &Hold| {
+            !theirs.partial && theirs.shared == hold.shared && loan(theirs) == loan(hold)
+        };
+        other.holds_of(hold.lock).iter().any(is_same)
+    }
+
+    /// Whether all that this set surely guards against, `other` does too.
+    #[inline]
+    pub(crate) fn is_within(&self, other: &Self) -> bool {
+        self.hash() == other.hash()
+            || self
+                .holds()
+                .iter()
+                .all(|hold| hold.partial || Self::is_shared_with(hold, other))
+    }
+
+    pub(crate) fn meets(&self, other: &Self) -> bool {
+        self.holds()
+            .iter()
+            .any(|hold| !hold.partial && Self::is_shared_with(hold, other))
+    }
+
+    #[inline]
+    pub(crate) fn has_partial(&self) -> bool {
+        self.holds().iter().any(|hold| hold.partial)
+    }
+
+    /// The same locks, with those that `other` lacks as partial.
+    #[must_use]
+    pub(crate) fn narrowed_to(&self, other: &Self) -> Self {
+        let narrow = |hold: &Hold| Hold {
+            partial: hold.partial || !Self::is_shared_with(hold, other),
+            ..hold.clone()
+        };
+        self.holds().iter().map(narrow).collect()
+    }
+
     /// Judges two unordered accesses, each with its epoch and its locks.
+    #[inline]
     pub fn guard((one, ours): (EpochRef, &Self), (other, theirs): (EpochRef, &Self)) -> Guard {
         let mut guard = Guard::Unguarded;
         for a in ours.holds() {
@@ -134,6 +192,7 @@ impl Lockset {
                     continue;
                 }
                 match (a.covers(one), b.covers(other)) {
+                    (Ok(true), Ok(true)) if a.partial || b.partial => guard = Guard::Partial,
                     (Ok(true), Ok(true)) => return Guard::Guarded,
                     (Ok(false), _) | (_, Ok(false)) => {}
                     (Err(loan), _) | (_, Err(loan)) => guard = Guard::Pending(loan.clone()),

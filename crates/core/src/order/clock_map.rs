@@ -27,11 +27,13 @@ enum Content {
 impl ClockMap {
     pub const EMPTY: Self = Self(None);
 
+    #[inline]
     pub fn is_empty(&self) -> bool {
         self.0.is_none()
     }
 
     /// Whether both are one tree in memory, which implies equality.
+    #[inline]
     pub fn is(&self, other: &Self) -> bool {
         self.0.as_ref().map(Arc::as_ptr) == other.0.as_ref().map(Arc::as_ptr)
     }

@@ -19,15 +19,18 @@ impl Knowledge {
         }
     }
 
+    #[inline]
     pub fn is_empty(&self) -> bool {
         self.certain.is_empty() && self.possible.is_empty()
     }
 
     /// A quick test that implies equality.
+    #[inline]
     pub(crate) fn is(&self, other: &Self) -> bool {
         self.certain.is(&other.certain) && self.possible.is(&other.possible)
     }
 
+    #[inline]
     pub(crate) fn of(&self, node: &Node) -> Time {
         match node.number() {
             Some(number) => self.certain.get(number),
@@ -51,9 +54,18 @@ impl Knowledge {
     /// Adds an epoch, and the moments at which its ancestors spawned it.
     pub(crate) fn learn(&mut self, epoch: EpochRef) {
         let (mut node, mut time) = (&**epoch.node, epoch.time);
-        // A node that was known already came with its ancestors.
-        while self.certain.raise(node.assign_number(), time) == Time::NEVER {
-            let Some(parent) = node.parent() else { break };
+        loop {
+            let is_new = match node.next().filter(|_| node.is_blurred()) {
+                Some(blur) => {
+                    self.certain.raise(blur.node.assign_number(), blur.time);
+                    true
+                }
+                None => self.certain.raise(node.assign_number(), time) == Time::NEVER,
+            };
+            // A node that was known already came with its ancestors.
+            let Some(parent) = node.parent().filter(|_| is_new) else {
+                break;
+            };
             (node, time) = (parent.node, parent.time);
         }
     }

@@ -3,7 +3,7 @@
 use std::ptr::NonNull;
 use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release, SeqCst};
 use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU16, AtomicU64};
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, Weak};
 
 use smallvec::SmallVec;
 
@@ -34,7 +34,7 @@ struct TaskNode {
     depth: u32,
     /// The iteration that runs now. All earlier ones are over, and none of them spawned.
     iteration: AtomicU16,
-    /// Its iterations may synchronise, and whoever follows one is taken to follow the earlier ones.
+    /// Its bag is a blur.
     blurred: bool,
     /// An ancestor, chosen so that any other is a logarithmic number of jumps away.
     jump: Option<Ancestor>,
@@ -47,6 +47,10 @@ struct TaskNode {
 }
 
 struct BagNode {
+    /// It holds the iterations of a long loop that may have released. They are not told apart:
+    /// whoever acquires one is assumed to follow all.
+    is_blur: bool,
+    blur: Mutex<Weak<Node>>,
     /// The anchor holds only if the task that it names waits for this group.
     anchor_is_a_guess: bool,
     guess_was_used: AtomicBool,
@@ -67,7 +71,8 @@ unsafe impl Send for Ancestor {}
 unsafe impl Sync for Ancestor {}
 
 impl Node {
-    pub(crate) fn task(parent: Option<Epoch>, home: Arc<Node>, blurred: bool) -> Arc<Self> {
+    pub(crate) fn task(parent: Option<Epoch>, home: Arc<Node>) -> Arc<Self> {
+        let blurred = home.is_blur();
         let above = parent.as_ref().map(|parent| &*parent.node);
         if let Some(task) = above.and_then(Node::as_task) {
             task.pending.fetch_add(1, Relaxed);
@@ -95,30 +100,50 @@ impl Node {
 
     /// A bag that is closed once, no later than `promise`.
     pub(crate) fn bag(promise: Option<Epoch>) -> Arc<Self> {
-        Self::new_bag(promise, false)
+        Self::new_bag(promise, false, false)
     }
 
     /// A bag that any task may wait for. It will probably be closed by `guess`.
     pub(crate) fn group_bag(guess: Epoch) -> Arc<Self> {
-        Self::new_bag(Some(guess), true)
+        Self::new_bag(Some(guess), true, false)
     }
 
-    fn new_bag(anchor: Option<Epoch>, of_group: bool) -> Arc<Self> {
+    /// The blur within a bag.
+    pub(crate) fn blur_in(home: &Arc<Self>) -> Arc<Self> {
+        let Some(bag) = home.as_bag() else {
+            return home.clone();
+        };
+        let mut known = locked(&bag.blur);
+        known.upgrade().unwrap_or_else(|| {
+            let blur = Self::new_bag(None, false, true);
+            blur.close(Epoch {
+                node: home.clone(),
+                time: Time::START,
+            });
+            *known = Arc::downgrade(&blur);
+            blur
+        })
+    }
+
+    fn new_bag(anchor: Option<Epoch>, of_group: bool, is_blur: bool) -> Arc<Self> {
         Arc::new(Self {
             anchor,
             next: OnceLock::new(),
             number: AtomicU64::new(0),
             role: Role::Bag(BagNode {
+                is_blur,
+                blur: Mutex::default(),
                 anchor_is_a_guess: of_group,
                 guess_was_used: AtomicBool::new(false),
                 guess_is_withdrawn: AtomicBool::new(false),
-                single: AtomicBool::new(!of_group),
+                single: AtomicBool::new(!of_group && !is_blur),
                 estate: Mutex::default(),
                 has_estate: AtomicBool::new(false),
             }),
         })
     }
 
+    #[inline]
     fn as_task(&self) -> Option<&TaskNode> {
         match &self.role {
             Role::Task(task) => Some(task),
@@ -126,6 +151,7 @@ impl Node {
         }
     }
 
+    #[inline]
     fn as_bag(&self) -> Option<&BagNode> {
         match &self.role {
             Role::Task(_) => None,
@@ -133,6 +159,7 @@ impl Node {
         }
     }
 
+    #[inline]
     pub(crate) fn number(&self) -> Option<u64> {
         Some(self.number.load(Acquire)).filter(|&number| number != 0)
     }
@@ -147,6 +174,7 @@ impl Node {
         })
     }
 
+    #[inline]
     pub(crate) fn next(&self) -> Option<EpochRef<'_>> {
         self.next.get().map(Epoch::as_ref)
     }
@@ -156,7 +184,7 @@ impl Node {
     pub(super) fn is_sealed_at(&self, time: Time) -> bool {
         match &self.role {
             Role::Bag(bag) => bag.single.load(Acquire),
-            Role::Task(task) if time.iteration() < task.iteration.load(Acquire) => !task.blurred,
+            Role::Task(task) if time.iteration() < task.iteration.load(Acquire) => true,
             Role::Task(task) => {
                 task.pending.load(Acquire) == 0 && time.bits() > task.leak.load(Relaxed)
             }
@@ -164,6 +192,7 @@ impl Node {
     }
 
     /// Whether the code that ran at `time`, and all that it spawned, has ended.
+    #[inline]
     pub(super) fn is_over_at(&self, time: Time) -> bool {
         self.as_task().is_none_or(|task| {
             time.iteration() < task.iteration.load(Acquire) || task.pending.load(Acquire) == 0
@@ -173,14 +202,17 @@ impl Node {
 
 /// What only tasks have. A bag answers with a neutral value.
 impl Node {
+    #[inline]
     pub(crate) fn parent(&self) -> Option<EpochRef<'_>> {
         self.as_task().and(self.anchor.as_ref()).map(Epoch::as_ref)
     }
 
+    #[inline]
     fn depth(&self) -> u32 {
         self.as_task().map_or(0, |task| task.depth)
     }
 
+    #[inline]
     fn jump(&self) -> &Node {
         match self.as_task().and_then(|task| task.jump) {
             // SAFETY: a task owns its parent, and so keeps every ancestor alive.
@@ -214,10 +246,12 @@ impl Node {
         std::ptr::eq(&**parent.node, ancestor).then_some(parent.time)
     }
 
+    #[inline]
     pub fn is_blurred(&self) -> bool {
         self.as_task().is_some_and(|task| task.blurred)
     }
 
+    #[inline]
     pub(crate) fn iteration(&self) -> u16 {
         self.as_task()
             .map_or(0, |task| task.iteration.load(Acquire))
@@ -253,6 +287,7 @@ impl Node {
     }
 
     /// Notes a way out at `time`. Only the task's descendants call this besides the task itself.
+    #[inline]
     pub(crate) fn leak_at(&self, time: Time) {
         if let Some(task) = self
             .as_task()
@@ -280,7 +315,13 @@ impl Node {
 
 /// What only bags have.
 impl Node {
+    #[inline]
+    pub(crate) fn is_blur(&self) -> bool {
+        self.as_bag().is_some_and(|bag| bag.is_blur)
+    }
+
     /// An epoch that is bound to follow the bag.
+    #[inline]
     pub(super) fn promise(&self) -> Option<EpochRef<'_>> {
         self.as_bag()
             .filter(|bag| !bag.anchor_is_a_guess)

@@ -35,11 +35,12 @@ pub enum Order {
     Structural,
     /// By a release and an acquire.
     Acquired,
-    /// Only because a later iteration of a blurred loop was acquired.
+    /// Only because some iteration of a blurred loop was acquired.
     Assumed,
 }
 
 impl Order {
+    #[inline]
     pub fn holds(self) -> bool {
         self != Self::Parallel
     }
@@ -60,6 +61,7 @@ impl Epoch {
 }
 
 impl<'a> EpochRef<'a> {
+    #[inline]
     pub fn to_owned(self) -> Epoch {
         Epoch {
             node: self.node.clone(),
@@ -108,12 +110,12 @@ impl<'a> EpochRef<'a> {
             if limit.is_some_and(|limit| epoch.time.leads_to(limit)) {
                 return Order::Structural;
             }
-            let known = point.known.of(epoch.node);
-            if epoch.time.leads_to(known) {
-                fallback = Order::Acquired;
-            } else if fallback == Order::Parallel && epoch.time <= known && epoch.node.is_blurred()
-            {
-                fallback = Order::Assumed;
+            if fallback != Order::Acquired && epoch.time.leads_to(point.known.of(epoch.node)) {
+                fallback = if epoch.node.is_blur() {
+                    Order::Assumed
+                } else {
+                    Order::Acquired
+                };
             }
             // A structural answer is worth a few more steps, since it holds for later iterations.
             if fallback == Order::Acquired && !epoch.node.is_over_at(epoch.time) {

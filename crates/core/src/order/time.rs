@@ -13,39 +13,47 @@ impl Time {
     /// A task's first moment, and a bag's only one.
     pub const START: Self = Self(1);
 
+    #[inline]
     pub fn iteration(self) -> u16 {
         (self.0 >> CLOCK_BITS) as u16
     }
 
+    #[inline]
     pub fn clock(self) -> u64 {
         self.0 & CLOCK_MASK
     }
 
     #[must_use]
+    #[inline]
     pub fn in_iteration(self, iteration: u16) -> Self {
         Self(u64::from(iteration) << CLOCK_BITS | self.clock())
     }
 
     /// The next moment. The clock stops at its end, which takes months to reach.
     #[must_use]
+    #[inline]
     pub(crate) fn tick(self) -> Self {
         Self(self.0 + u64::from(self.clock() < CLOCK_MASK))
     }
 
     #[must_use]
+    #[inline]
     pub(crate) fn end_of_iteration(self) -> Self {
         Self(self.0 | CLOCK_MASK)
     }
 
     /// Program order: iterations do not follow each other.
+    #[inline]
     pub(crate) fn leads_to(self, later: Self) -> bool {
         self.iteration() == later.iteration() && self <= later
     }
 
+    #[inline]
     pub fn bits(self) -> u64 {
         self.0
     }
 
+    #[inline]
     pub(crate) fn from_bits(bits: u64) -> Self {
         Self(bits)
     }

@@ -57,11 +57,13 @@ impl Task {
     }
 
     /// Whether the iteration knows more than the next one will.
+    #[inline]
     pub fn has_acquired(&self) -> bool {
         !self.now.known.is(&self.known_at_start)
     }
 
     /// Whether another iteration may follow on the current node.
+    #[inline]
     pub fn may_reuse_node(&self) -> bool {
         let node = &self.now.epoch.node;
         self.now.epoch.time.iteration() > 0
@@ -70,7 +72,12 @@ impl Task {
     }
 
     fn move_to_node(&mut self, parent: Option<Epoch>, blurred: bool) {
-        let node = Node::task(parent, self.home().clone(), blurred);
+        let bag = if blurred {
+            Node::blur_in(self.home())
+        } else {
+            self.home().clone()
+        };
+        let node = Node::task(parent, bag);
         self.leave_node();
         std::mem::replace(
             &mut self.now.epoch,

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::Task;
-use crate::order::{Epoch, EpochRef, Knowledge, Order};
+use crate::order::{Epoch, EpochRef, Knowledge, Order, Time};
 
 /// This many releases are kept as they came. Most messages are replaced before anyone acquires
 /// them, so they never pay for a clock map.
@@ -19,6 +19,7 @@ pub struct Message {
 }
 
 impl Message {
+    #[inline]
     pub fn is_empty(&self) -> bool {
         self.recent.is_empty()
     }
@@ -86,7 +87,20 @@ impl Message {
 
 impl Task {
     /// Ends the moment that messages were just given.
+    #[inline]
     pub fn mark_release(&mut self) {
+        let node = &self.now.epoch.node;
+        if node.is_blurred() {
+            // Its blur is the way out, but its ancestors must learn that there is one.
+            node.leak_at(Time::START);
+        } else {
+            self.mark_way_out();
+        }
+    }
+
+    /// Ends a moment that others may later ask about.
+    #[inline]
+    pub(crate) fn mark_way_out(&mut self) {
         let epoch = &mut self.now.epoch;
         epoch.node.leak_at(epoch.time);
         epoch.time = epoch.time.tick();

@@ -47,7 +47,7 @@ impl Task {
         known: Knowledge,
     ) -> Self {
         let epoch = Epoch {
-            node: Node::task(parent, home, false),
+            node: Node::task(parent, home),
             time: Time::START,
         };
         Self {
@@ -76,7 +76,10 @@ impl Task {
     }
 
     pub(super) fn home(&self) -> &Arc<Node> {
-        self.now.epoch.node.next().expect("a task has a bag").node
+        let bag = self.now.epoch.node.next().expect("a task has a bag").node;
+        bag.next()
+            .filter(|_| bag.is_blur())
+            .map_or(bag, |home| home.node)
     }
 
     /// Returns the moment that just ended.

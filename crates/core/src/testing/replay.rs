@@ -124,11 +124,13 @@ impl Replay {
         };
         let label = Label::new(access.line, access.line as u16, access.bytes, kind);
         held.refresh();
+        let scratch = history::Scratch::new();
         let mut outcome = Outcome::default();
         history::record(
             (&entries, tag),
             (task.now(), held.lockset(), label),
             self.limits.cap,
+            &scratch,
             &mut outcome,
         );
 
