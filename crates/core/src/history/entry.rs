@@ -121,6 +121,18 @@ impl Entry {
         }
     }
 
+    /// Like [`Draft::to_entry`], but it keeps the counted parts that are the same.
+    #[inline]
+    pub fn assign(&mut self, draft: Draft) {
+        if !draft.epoch.shares_node_with(self.epoch.as_ref()) {
+            self.epoch.node = draft.epoch.node.clone();
+        }
+        if self.locks.hash() != draft.locks.hash() {
+            self.locks = draft.locks.clone();
+        }
+        (self.epoch.time, self.label) = (draft.epoch.time, draft.label);
+    }
+
     /// The entry with its true iteration.
     #[inline]
     pub fn with_tag(&self, tag: u16) -> Draft<'_> {

@@ -11,5 +11,5 @@ mod tidy;
 
 pub use entry::{Draft, Drafts, Entry, Kind, Label};
 pub use pair::Pair;
-pub use record::{Doubt, Outcome, Scratch, record};
+pub use record::{Doubt, Outcome, Scratch, first, record};
 pub use tidy::{compacted, settled};

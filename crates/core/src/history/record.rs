@@ -53,6 +53,21 @@ impl Default for Outcome<'_> {
     }
 }
 
+/// What [`record`] makes of an empty history.
+#[inline]
+pub fn first<'a>(now: &'a Point, locks: &'a Lockset, mut label: Label) -> Draft<'a> {
+    let mut epoch = now.epoch.as_ref();
+    if epoch.time.iteration() != 0 {
+        label.flags |= TAGGED;
+        epoch.time = epoch.time.in_iteration(0);
+    }
+    Draft {
+        epoch,
+        locks,
+        label,
+    }
+}
+
 /// Holds a lockset that an outcome needs and no entry has yet.
 pub type Scratch = OnceCell<Lockset>;
 

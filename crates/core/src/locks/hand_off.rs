@@ -216,7 +216,9 @@ impl LockRecord {
                 (Some(index), _) if passes_on => self.values[index].1.add_past_of(task),
                 (Some(index), _) => self.values[index].1.set_to_past_of(task),
                 (None, Some(others))
-                    if passes_on && self.announced.is_empty() && !self.values.iter().any(|(known, _)| known.overlaps(span)) =>
+                    if passes_on
+                        && self.announced.is_empty()
+                        && !self.values.iter().any(|(known, _)| known.overlaps(span)) =>
                 {
                     others.add_past_of(task)
                 }
@@ -224,7 +226,10 @@ impl LockRecord {
             }
         }
         if !section.written.is_empty() {
-            let written = self.values.iter().map(|(span, _)| section.has_written(*span));
+            let written = self
+                .values
+                .iter()
+                .map(|(span, _)| section.has_written(*span));
             self.latest = written.rfold(0, |bits, bit| bits << 1 | u32::from(bit));
         }
         if section.wrote_more {

@@ -134,6 +134,12 @@ impl Replay {
             &mut outcome,
         );
 
+        if entries.is_empty() {
+            assert_eq!(
+                outcome.entries[0].key(),
+                history::first(task.now(), held.lockset(), label).key()
+            );
+        }
         self.verdict.doubt |= outcome.doubt.is_some();
         let later = Draft {
             epoch: task.epoch(),

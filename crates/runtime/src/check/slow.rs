@@ -188,13 +188,29 @@ fn resolve(
         },
     );
     let label = Label::new(site, instruction as u16, bytes, op.kind());
+    let iteration = entered.thread.iteration.get();
+    let place = code(pc, op, bytes) ^ entered.thread.calls.context.get();
+    // SAFETY: the thread is in the runtime, so it has a state.
+    let cache = unsafe { entered.thread.cache() };
+    if state.history().is_empty() && !state.marks.thread_local {
+        let target = entered.maker.intern(
+            &state.marks,
+            &[history::first(task.core.now(), locks, label)],
+        );
+        cache.remember(place ^ salt_before, old, iteration, 0..=u16::MAX, target);
+        return slot
+            .compare_exchange(old, cell::pack(target, iteration), AcqRel, Acquire)
+            .is_ok();
+    }
     let settled = history::settled(state.history(), tag);
+    let scratch = history::Scratch::new();
     let mut outcome = Outcome::default();
     let history = settled.as_deref().unwrap_or(state.history());
     history::record(
         (history, tag),
         (task.core.now(), locks, label),
         entered.history_cap,
+        &scratch,
         &mut outcome,
     );
     if !outcome.conflicts.is_empty()
@@ -204,7 +220,6 @@ fn resolve(
         return false;
     }
 
-    let iteration = entered.thread.iteration.get();
     let target = if outcome.changed {
         entered.maker.intern(&state.marks, &outcome.entries)
     } else {
@@ -231,7 +246,10 @@ fn resolve(
         earlier: earlier.to_entry(),
         later: later.to_entry(),
     };
-    let pairs: Vec<Pair> = outcome.conflicts.iter().map(pair).collect();
+    let mut pairs = Vec::new();
+    if !outcome.conflicts.is_empty() {
+        pairs.extend(outcome.conflicts.iter().map(pair));
+    }
     let tags = if settled.is_some() {
         tag..=tag
     } else {
@@ -254,9 +272,7 @@ fn resolve(
     }
     if !worth_repeating {
         let salt = salts.1.filter(|_| under_any_lock).unwrap_or(salts.0);
-        let access = code(pc, op, bytes) ^ entered.thread.calls.context.get() ^ salt;
-        // SAFETY: the thread is in the runtime, so it has a state.
-        unsafe { entered.thread.cache() }.remember(access, old, iteration, tags, target);
+        cache.remember(place ^ salt, old, iteration, tags, target);
     }
     true
 }

@@ -9,7 +9,8 @@ use crate::thread::{self, Entered};
 /// How many iterations that release get a node each: in one task, and on one thread. Past that
 /// their loop is blurred, so that a lock or a counter in a long loop costs no memory.
 const EXACT_PER_TASK: u32 = 1024;
-const EXACT_PER_THREAD: u64 = 8192;
+const EXACT_PER_THREAD: u64 = 4096;
+const EXACT_AT_LEAST: u32 = 2;
 
 /// The stack below `sp` is fresh for the iteration. 0 leaves the stack as it is.
 #[inline(always)]
@@ -56,7 +57,8 @@ impl Task {
             self.exact_iterations += 1;
             entered.exact_iterations += 1;
             let spent = self.exact_iterations > EXACT_PER_TASK
-                || entered.exact_iterations > EXACT_PER_THREAD;
+                || (entered.exact_iterations > EXACT_PER_THREAD
+                    && self.exact_iterations > EXACT_AT_LEAST);
             spent && reporting::options().split != Split::Full
         };
         if self.core.iterate(label, self.accessed, blur) == Step::NewNode {

@@ -25,6 +25,8 @@ pub struct Section {
     began: Epoch,
     /// It signalled or waited on a condition variable.
     announces: bool,
+    /// The task spawned or released meanwhile, so another may follow the section's beginning.
+    has_opened_up: bool,
     pub footprint: Footprint,
 }
 
@@ -73,6 +75,7 @@ pub fn lock(address: usize, mode: LockMode) {
             depth: 0,
             began,
             announces: false,
+            has_opened_up: false,
             footprint,
         });
     });
@@ -127,9 +130,7 @@ impl Task {
     fn end_section(&mut self, entered: &mut Entered, index: usize) {
         entered.share_stack(crate::platform::stack_pointer());
         let section = &self.belongings.sections[index];
-        let now = self.core.epoch();
-        let has_opened_up =
-            !now.shares_node_with(section.began.as_ref()) || now.time != section.began.time;
+        let has_opened_up = section.has_opened_up;
         if let Some(mut content) = section
             .content()
             .filter(|_| has_opened_up || !section.footprint.is_empty())
@@ -148,8 +149,11 @@ impl Task {
         }
         let serial = section.serial;
         let sections = &mut self.belongings.sections;
-        sections[index..].rotate_left(1);
-        sections.truncate(sections.len() - 1);
+        if index + 1 == sections.len() {
+            sections.truncate(index)
+        } else {
+            drop(sections.remove(index))
+        }
         self.give_up(entered, serial);
         self.judge_deferred(entered);
     }
@@ -195,6 +199,14 @@ impl Task {
         for section in &mut self.belongings.sections {
             section.footprint.forget_reads(memory);
         }
+    }
+
+    #[inline]
+    pub(super) fn open_sections_up(&mut self) {
+        self.belongings
+            .sections
+            .iter_mut()
+            .for_each(|section| section.has_opened_up = true);
     }
 
     /// Takes the edges of what the open sections have read so far.

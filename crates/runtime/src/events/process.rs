@@ -29,6 +29,7 @@ pub fn start() {
             reporting::start();
             engines::start();
             limits::start();
+            world::start();
             Directory::start();
         });
     });
@@ -79,6 +80,7 @@ pub fn after_fork(in_child: bool) {
         };
         if in_child {
             world.forget_others();
+            world::start();
             // The other threads are gone, and what they did is the parent's to judge.
             states::start_era();
             drop(world);

@@ -143,6 +143,7 @@ impl Task {
     pub(super) fn open_up(&mut self, entered: &mut Entered) {
         entered.share_stack(platform::stack_pointer());
         self.collect_hand_offs(entered);
+        self.open_sections_up();
     }
 
     #[inline]

@@ -28,7 +28,10 @@ pub use machine_code::{calls_any, result_is_unused};
 pub use memory::{PAGE_SIZE, discard, map_zeroed, unmap};
 pub use rebind::{Exports, Imports};
 pub use signals::*;
-pub use thread::{keeping_errno, stack_bounds, thread_local_blocks, yield_now};
+pub use thread::{
+    fence_all_threads, keeping_errno, register_for_fences, stack_bounds, thread_local_blocks,
+    yield_now,
+};
 pub use unwind::{find_return_address, frame_end, function_at};
 pub use variadic::Arguments;
 pub(crate) use variadic::variadic_entry_point;

@@ -57,3 +57,18 @@ pub fn keeping_errno<T>(work: impl FnOnce() -> T) -> T {
     errno.set(before);
     result
 }
+
+/// Returns whether [`fence_all_threads`] will work.
+pub fn register_for_fences() -> bool {
+    membarrier(libc::MEMBARRIER_CMD_REGISTER_PRIVATE_EXPEDITED)
+}
+
+/// Makes each running thread of the process pass a full memory fence.
+pub fn fence_all_threads() {
+    membarrier(libc::MEMBARRIER_CMD_PRIVATE_EXPEDITED);
+}
+
+fn membarrier(command: libc::c_int) -> bool {
+    // SAFETY: the call touches no memory.
+    unsafe { libc::syscall(libc::SYS_membarrier, command, 0, 0) == 0 }
+}

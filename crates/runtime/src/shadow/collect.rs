@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::cell;
 use super::chunk::{self, CHUNK, Plane};
-use super::states::{self, EMPTY, MADE, Maker, SLAB, State};
+use super::states::{self, EMPTY, MADE, Maker, SLAB};
 use crate::thread::world::{self, Stopped};
 
 /// A collection is due after this many new states, and more where it has more to look at.
@@ -78,14 +78,8 @@ pub fn collect(world: &Stopped, maker: &mut Maker) {
             }
         }
     }
-    let dead = (1..count as u32)
-        .filter(|&number| !collector.kept[number as usize])
-        .filter(|&number| {
-            // SAFETY: the world is stopped, so no other thread looks at states.
-            let state = unsafe { &mut *SLAB.get(number).0.get() };
-            state.hash != 0 && std::mem::take::<State>(state).hash != 0
-        });
-    SLAB.give_back(dead.collect::<Vec<_>>());
+    let kept = |number: u32| collector.kept.get(number as usize) == Some(&true);
+    SLAB.free_all_but(kept);
     SURVIVORS.store(collector.by_hash.len(), Relaxed);
     MADE.store(0, Relaxed);
     COLLECTIONS.fetch_add(1, AcqRel);
@@ -96,16 +90,17 @@ impl Collector<'_> {
         if self.heirs[number as usize] == UNSEEN {
             let heir = self.choose_heir(number);
             self.heirs[number as usize] = heir;
-            if let Some(kept) = self.kept.get_mut(heir as usize) {
-                *kept = true;
+            if self.kept.len() <= heir as usize {
+                self.kept.resize(SLAB.len() as usize, false);
             }
+            self.kept[heir as usize] = true;
         }
         self.heirs[number as usize]
     }
 
     /// Histories that differ only in which finished task they name become one.
     fn choose_heir(&mut self, number: u32) -> u32 {
-        // SAFETY: the world is stopped, and the sweep comes later.
+        // SAFETY: the world is stopped, and the number is not free yet.
         let state = unsafe { states::get(number) };
         let Some(entries) = history::compacted(state.history()) else {
             return *self.by_hash.entry(state.hash).or_insert(number);

@@ -59,6 +59,13 @@ impl<T: Default> Slab<T> {
         spare.extend(free.drain(free.len().saturating_sub(BATCH)..));
     }
 
+    /// Threads must then forget the numbers that they had taken and not used.
+    pub fn free_all_but(&self, kept: impl Fn(u32) -> bool) {
+        let mut free = self.free.lock();
+        free.clear();
+        free.extend((1..self.len()).rev().filter(|&number| !kept(number)));
+    }
+
     pub fn give_back(&self, numbers: impl IntoIterator<Item = u32>) {
         self.free.lock().extend(numbers);
     }

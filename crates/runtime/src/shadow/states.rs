@@ -1,4 +1,5 @@
-//! The histories that cells share. One is written once, and freed only while the world is stopped.
+//! The histories that cells share. One is written once. A collection frees its number, and the
+//! thread that reuses that drops the content.
 
 use std::cell::UnsafeCell;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
@@ -7,11 +8,13 @@ use fastracer_core::history::{Draft, Entry};
 use fastracer_core::locks::Lockset;
 use fastracer_core::mix;
 
+use smallvec::SmallVec;
+
 use super::slab::{Segments, Slab};
 
 /// The state of memory that nothing is known about.
 pub const EMPTY: u32 = 0;
-const REMEMBERED: usize = 4096;
+const REMEMBERED: usize = 2048;
 
 static SEGMENTS: Segments<Slot> = Segments::new();
 pub(super) static SLAB: Slab<Slot> = Slab::new(&SEGMENTS);
@@ -55,11 +58,11 @@ impl Marks {
 
 #[derive(Default)]
 pub struct State {
-    /// Stands for the content. It is 0 while the number is free.
+    /// Stands for the content.
     pub(super) hash: u64,
     era: u64,
     pub marks: Marks,
-    entries: Box<[Entry]>,
+    entries: SmallVec<[Entry; 2]>,
 }
 
 impl State {
@@ -98,7 +101,8 @@ pub unsafe fn get<'a>(number: u32) -> &'a State {
 
 /// One thread's means of making states. It finds most that it made before.
 pub struct Maker {
-    recent: Box<[u32]>,
+    /// The top of each one's hash, and its number.
+    recent: Box<[(u32, u32); REMEMBERED]>,
     spare: Vec<u32>,
     /// Set when it is time to ask whether a collection is due.
     pub refilled: bool,
@@ -111,7 +115,9 @@ impl Maker {
             SLAB.refill(&mut spare);
         }
         Self {
-            recent: vec![EMPTY; REMEMBERED].into(),
+            recent: vec![(0, EMPTY); REMEMBERED]
+                .try_into()
+                .expect("the length fits"),
             spare,
             refilled: false,
         }
@@ -119,7 +125,8 @@ impl Maker {
 
     /// Call this after a collection, since numbers may now be another thread's to write.
     pub fn forget(&mut self) {
-        self.recent.fill(EMPTY);
+        self.recent.fill((0, EMPTY));
+        self.spare.clear();
     }
 
     #[inline]
@@ -127,14 +134,18 @@ impl Maker {
         let Some(hash) = hash_of(marks, entries) else {
             return EMPTY;
         };
-        let index = (hash >> 32) as usize % REMEMBERED;
+        let (index, top) = ((hash >> 1) as usize % REMEMBERED, (hash >> 32) as u32);
+        let (known, number) = self.recent[index];
         // SAFETY: this thread made that state, and no collection has run since.
-        if unsafe { get(self.recent[index]) }.hash != hash {
-            self.recent[index] = self.make(hash, marks, entries);
+        if known == top && unsafe { get(number) }.hash == hash {
+            return number;
         }
-        self.recent[index]
+        let number = self.make(hash, marks, entries);
+        self.recent[index] = (top, number);
+        number
     }
 
+    #[inline]
     pub(super) fn make(&mut self, hash: u64, marks: &Marks, entries: &[Draft]) -> u32 {
         if self.spare.is_empty() {
             SLAB.refill(&mut self.spare);
@@ -144,22 +155,26 @@ impl Maker {
         let Some(number) = self.spare.pop() else {
             return EMPTY;
         };
-        let entries = entries.iter().map(|draft| draft.to_entry()).collect();
         // SAFETY: the number is free and ours.
-        unsafe {
-            *SLAB.get(number).0.get() = State {
-                hash,
-                era: era(),
-                marks: marks.clone(),
-                entries,
-            }
-        };
+        let state = unsafe { &mut *SLAB.get(number).0.get() };
+        (state.hash, state.era) = (hash, era());
+        if state.marks.hash() != marks.hash() {
+            state.marks = marks.clone();
+        }
+        if entries.len() <= state.entries.inline_size() && state.entries.spilled() {
+            state.entries = SmallVec::new();
+        }
+        state.entries.truncate(entries.len());
+        let (reused, added) = entries.split_at(state.entries.len());
+        state
+            .entries
+            .iter_mut()
+            .zip(reused)
+            .for_each(|(entry, draft)| entry.assign(*draft));
+        state.entries.reserve_exact(added.len());
+        added
+            .iter()
+            .for_each(|draft| state.entries.push(draft.to_entry()));
         number
-    }
-}
-
-impl Drop for Maker {
-    fn drop(&mut self) {
-        SLAB.give_back(self.spare.drain(..));
     }
 }

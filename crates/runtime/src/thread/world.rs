@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release, SeqCst};
-use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::sync::atomic::{AtomicBool, AtomicUsize, compiler_fence, fence};
 
 use super::{Counts, Thread};
 use crate::check::cache::Cache;
+use crate::platform;
 use crate::spin::{self, Locked, SpinLock};
 
 struct Member {
@@ -27,6 +28,7 @@ static WORLD: SpinLock<World> = SpinLock::new(World {
     counts: Counts::ZERO,
 });
 static STOPPED: AtomicBool = AtomicBool::new(false);
+static CAN_FENCE_OTHERS: AtomicBool = AtomicBool::new(false);
 static THREAD_COUNT: AtomicUsize = AtomicUsize::new(0);
 
 impl Member {
@@ -48,6 +50,11 @@ impl Member {
             ..counts
         }
     }
+}
+
+/// Call this while the process has one thread in the runtime.
+pub fn start() {
+    CAN_FENCE_OTHERS.store(platform::register_for_fences(), Relaxed);
 }
 
 pub(super) fn join(thread: &Thread, stack: Range<usize>) {
@@ -91,8 +98,14 @@ pub fn wake_all() {
 
 #[inline]
 pub(super) fn activate(thread: &Thread) {
-    thread.active.swap(true, SeqCst);
-    if STOPPED.load(SeqCst) {
+    thread.active.store(true, Relaxed);
+    // The thread that stops the world pays for this fence, where the kernel lets it.
+    if CAN_FENCE_OTHERS.load(Relaxed) {
+        compiler_fence(SeqCst)
+    } else {
+        fence(SeqCst)
+    }
+    if STOPPED.load(Acquire) {
         wait_for_resumption(thread);
     }
 }
@@ -111,6 +124,9 @@ pub struct Stopped(Locked<'static, World>);
 pub fn stop() -> Stopped {
     let world = WORLD.lock();
     STOPPED.store(true, SeqCst);
+    if CAN_FENCE_OTHERS.load(Relaxed) && world.members.len() > 1 {
+        platform::fence_all_threads();
+    }
     for member in &world.members {
         spin::wait_until(|| !member.thread().active.load(SeqCst));
     }
@@ -121,7 +137,7 @@ pub fn stop() -> Stopped {
 pub fn counts() -> Counts {
     let Some(world) = (0..1000).find_map(|_| {
         WORLD.try_lock().or_else(|| {
-            crate::platform::yield_now();
+            platform::yield_now();
             None
         })
     }) else {

@@ -12,7 +12,14 @@ const RECURSIVE_UNLOCK: u32 = 1 << 7;
 
 pub fn locked(mutex: usize, is_shared: bool) {
     if events::checking() {
-        events::lock(mutex, if is_shared { LockMode::Shared } else { LockMode::Exclusive });
+        events::lock(
+            mutex,
+            if is_shared {
+                LockMode::Shared
+            } else {
+                LockMode::Exclusive
+            },
+        );
     }
 }
 

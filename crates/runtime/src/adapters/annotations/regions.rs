@@ -27,6 +27,10 @@ pub fn leave() {
     let modes = outer_modes().get();
     if modes > 1 {
         outer_modes().set(modes >> 1);
-        events::set_mode(if modes & 1 == 1 { Mode::User } else { Mode::Library });
+        events::set_mode(if modes & 1 == 1 {
+            Mode::User
+        } else {
+            Mode::Library
+        });
     }
 }

@@ -107,8 +107,12 @@ fn take_over(signal: c_int) {
     } else if handler != address_of(on_fatal_signal) {
         let wanted = &WANTED[signal as usize];
         wanted.handler.store(handler, Relaxed);
-        wanted.has_details.store(action.sa_flags & SA_SIGINFO != 0, Relaxed);
-        wanted.is_one_shot.store(action.sa_flags & libc::SA_RESETHAND != 0, Relaxed);
+        wanted
+            .has_details
+            .store(action.sa_flags & SA_SIGINFO != 0, Relaxed);
+        wanted
+            .is_one_shot
+            .store(action.sa_flags & libc::SA_RESETHAND != 0, Relaxed);
         action.sa_sigaction = address_of(on_signal);
         action.sa_flags = action.sa_flags & !libc::SA_RESETHAND | SA_SIGINFO;
     }
