@@ -1,0 +1,60 @@
+//! What users of ThreadSanitizer rely on.
+
+use crate::bank;
+use crate::support::RACE_STATUS;
+
+#[test]
+fn tsan_options_are_read_and_yield_to_ours() {
+    let project = bank().with(
+        "TSAN_OPTIONS",
+        "history_size=7, exitcode='9' detect_deadlocks=0",
+    );
+    project.shell("./bank").exits(9);
+    project
+        .shell("FASTRACER_OPTIONS=exitcode=8 ./bank")
+        .exits(8);
+}
+
+#[test]
+fn a_programs_hooks_give_defaults_and_the_verdict() {
+    let project = bank();
+    let with_hook = |hook: &str, variables: &str| {
+        let script = format!("fastracer cc -pthread bank.c hook.c; {variables} ./a.out");
+        project.write("hook.c", hook).shell(&script)
+    };
+    let options = r#"const char *__tsan_default_options(void) { return "exitcode=5"; }"#;
+    with_hook(options, "").exits(5);
+    with_hook(options, "TSAN_OPTIONS=exitcode=6").exits(6);
+    with_hook(
+        &options.replace("tsan", "fastracer"),
+        "TSAN_OPTIONS=exitcode=6",
+    )
+    .exits(5);
+    let rules =
+        r#"const char *__tsan_default_suppressions(void) { return "race:add\nrace:visit"; }"#;
+    with_hook(rules, "").succeeds().says_nothing();
+    let verdict = "int __tsan_on_finalize(int failed) { return !failed; }";
+    with_hook(verdict, "").succeeds().says("2 races");
+}
+
+#[test]
+fn a_suppression_file_is_also_sought_beside_the_program() {
+    let project = bank().with("TSAN_OPTIONS", "suppressions=known.supp");
+    project.write("known.supp", "race:deposit\n");
+    let outcome = project.shell("mkdir elsewhere; cd elsewhere; ../bank");
+    outcome.exits(RACE_STATUS).says("1 suppressed");
+}
+
+#[test]
+fn ctest_memcheck_counts_each_race() {
+    let project = bank().with("CC", "fastracer cc");
+    project.write(
+        "CMakeLists.txt",
+        "cmake_minimum_required(VERSION 3.16)
+        project(bank C)
+        include(CTest)
+        add_test(NAME bank COMMAND ${CMAKE_SOURCE_DIR}/bank)",
+    );
+    let script = "cmake -B build -DMEMORYCHECK_TYPE=ThreadSanitizer; cd build; ctest -T memcheck";
+    project.shell(script).prints("data race - 2");
+}
