@@ -4,18 +4,14 @@ use std::collections::HashMap;
 
 use crate::expression::words;
 use crate::model::{Access, Frame, Location, Lock, LockMode, MemoryKind, Op, Race, Task};
-use crate::raw::{RawAccess, RawMemory, RawRace};
+use crate::raw::{RawAccess, RawMemory, RawRace, RawSpawn};
 use crate::source::Sources;
 use crate::symbols::{Calls, Symbolizer, Variable};
 use crate::{frames, hints, identity};
 
-/// How far above a lock its frame's return address is sought. Most locks are in no frame at all.
-const LOCK_REACH: usize = 32 << 10;
-
 #[derive(Default)]
 pub struct Describer {
     pub symbols: Symbolizer,
-    pub lock_names: HashMap<usize, String>,
     sources: Sources,
 }
 
@@ -72,16 +68,10 @@ impl Describer {
     fn access(&mut self, raw: &RawAccess) -> Access {
         let mut stack = self.symbols.stack(&raw.stack);
         let own_frames = stack.len();
+        let mut task_start = 0;
         for spawn in &raw.spawns {
-            let mut frames = self.symbols.stack(&spawn.stack).into_iter();
-            let spawner = frames.next().unwrap_or_else(|| Frame {
-                library: true,
-                ..Frame::default()
-            });
-            stack.push(Frame {
-                spawns: Some(spawn.construct.as_str().into()),
-                ..spawner
-            });
+            let frames = self.spawn_frames(spawn, &stack[task_start..]);
+            task_start = stack.len();
             stack.extend(frames);
         }
         let locks = raw.locks.iter().map(|lock| Lock {
@@ -101,13 +91,46 @@ impl Describer {
             frees: raw.frees,
             locks: locks.collect(),
             task: Task {
-                kind: raw.spawns.first().map(|spawn| spawn.construct.clone()),
+                kind: parent
+                    .first()
+                    .and_then(|frame| Some(frame.spawns.as_deref()?.into())),
                 iteration: raw.iteration,
                 spawned: from_site(&parent[..next_spawn.map_or(parent.len(), |at| at + 1)]),
             },
             source: frames::site(&stack).and_then(|site| self.sources.excerpt(site)),
             stack,
         }
+    }
+
+    /// The frames that spawned the task whose own frames are `task`. The first names the construct.
+    fn spawn_frames(&mut self, spawn: &RawSpawn, task: &[Frame]) -> Vec<Frame> {
+        let mut frames = self.symbols.stack(&spawn.stack);
+        if frames.is_empty() {
+            frames.push(Frame {
+                library: true,
+                ..Frame::default()
+            });
+        }
+        let construct = match &*spawn.construct {
+            "pthread_create" if frames[0].is_in_rust_library() => "std::thread",
+            construct => construct,
+        };
+        frames[0].spawns = Some(construct.into());
+        // gcc gives its call of the OpenMP runtime any line, but starts the body at the directive.
+        let is_gccs =
+            |frame: &&Frame| (frame.signature.as_ref()).is_some_and(|it| it.contains("._omp_fn."));
+        if let Some(body) = task.iter().rfind(is_gccs)
+            && let Some(caller) = frames.iter_mut().find(|frame| !frame.library)
+            && ["omp parallel", "omp task", "omp teams", "omp target"]
+                .iter()
+                .any(|it| construct.starts_with(it))
+            && caller.signature != body.signature
+            && body.function_line.is_some()
+            && caller.file == body.file
+        {
+            (caller.line, caller.column) = (body.function_line, None);
+        }
+        frames
     }
 
     fn location(&mut self, raw: &RawRace, accesses: &[Access; 2], calls: &Calls) -> Location {
@@ -150,9 +173,7 @@ impl Describer {
                     bit_fields: bit_fields.unwrap_or_default(),
                 }
             }
-            RawMemory::Stack { .. } => {
-                named(MemoryKind::Stack, self.symbols.local(raw.address, calls))
-            }
+            RawMemory::Stack => named(MemoryKind::Stack, self.symbols.local(raw.address, calls)),
             RawMemory::ThreadLocal => named(MemoryKind::ThreadLocal, None),
             RawMemory::Other if self.symbols.is_in_module(raw.address) => {
                 named(MemoryKind::Global, self.symbols.global(raw.address, calls))
@@ -168,7 +189,10 @@ impl Describer {
         for (access, raw) in accesses.iter_mut().zip(sides) {
             for (lock, raw) in access.locks.iter_mut().zip(&raw.locks) {
                 let name = names.entry(raw.address).or_insert_with(|| {
-                    let name = self.lock_name(raw.address, calls);
+                    let name = self
+                        .symbols
+                        .variable(raw.address, calls)
+                        .map(|lock| lock.part.path);
                     let stem = name.clone().unwrap_or_else(|| "lock".into());
                     let number = uses.entry(stem.clone()).or_default();
                     *number += 1;
@@ -178,14 +202,6 @@ impl Describer {
             }
             access.locks.sort();
         }
-    }
-
-    fn lock_name(&self, address: usize, calls: &Calls) -> Option<String> {
-        self.lock_names.get(&address).cloned().or_else(|| {
-            let variable = (self.symbols.global(address, calls))
-                .or_else(|| self.symbols.local_within(address, LOCK_REACH, calls));
-            Some(variable?.part.path)
-        })
     }
 }
 

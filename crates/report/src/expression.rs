@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use crate::model::Access;
+use crate::model::{Access, Op};
 use crate::source::without_comment;
 
 /// A line that assigns to one thing.
@@ -17,28 +17,38 @@ pub struct Assignment<'a> {
 
 impl Access {
     pub(crate) fn is_fortran(&self) -> bool {
-        let file = self.site().and_then(|frame| frame.file.as_deref());
-        (file.and_then(|file| file.rsplit_once('.'))).is_some_and(|(_, extension)| {
-            let extension = extension.to_ascii_lowercase();
-            ["f", "for", "ftn", "f77", "f90", "f95", "f03", "f08"].contains(&&*extension)
-        })
+        self.site().is_some_and(|frame| frame.is_fortran())
     }
 
-    /// The bytes of [`Self::source_line`] to underline.
-    pub(crate) fn span(&self) -> Option<Range<usize>> {
-        let line = self.source_line()?;
-        let code = without_comment(line);
-        let statement = code.len() - code.trim_start().len()..code.len();
+    /// The bytes of [`Self::source_line`] to underline. `variable` is the race's, if it has a name.
+    pub(crate) fn span(&self, variable: Option<&str>) -> Option<Range<usize>> {
+        let code = without_comment(self.source_line()?);
         // gfortran's column is the end of the statement.
         let column = self.site()?.column.filter(|_| !self.is_fortran());
-        let operand = column.and_then(|column| operand_at(code, column.checked_sub(1)? as usize));
-        Some(operand.unwrap_or(statement))
+        let at = column
+            .and_then(|column| column.checked_sub(1))
+            .map(|at| at as usize);
+        let by_column = at.and_then(|at| match code.get(at..).and_then(assignment_operator) {
+            Some("=") if self.op == Op::Read => value_after(code, at),
+            _ => operand_at(code, at),
+        });
+        let mentions: Vec<_> = (variable.into_iter())
+            .flat_map(|name| mentions(code, name))
+            .collect();
+        let holds_mention = |span: &Range<usize>| mentions.iter().any(|it| it.start == span.start);
+        let mention = match self.op {
+            Op::Write => mentions.first(),
+            Op::Read => mentions.last(),
+        };
+        let statement = code.len() - code.trim_start().len()..code.len();
+        let span = (by_column.clone().filter(holds_mention)).or(mention.cloned());
+        Some(span.or(by_column).unwrap_or(statement))
     }
 
     /// What a write assigns to, if it is the line's own doing and not a library's.
     pub(crate) fn assignment(&self) -> Option<Assignment<'_>> {
         let is_direct = self.stack.first().is_some_and(|frame| !frame.library);
-        (is_direct && self.op == crate::model::Op::Write && !self.frees)
+        (is_direct && self.op == Op::Write && !self.frees)
             .then(|| assignment(without_comment(self.source_line()?)))?
     }
 }
@@ -50,6 +60,34 @@ pub fn is_name_byte(byte: u8) -> bool {
 pub fn words(text: &str) -> impl Iterator<Item = &str> {
     text.split(|c: char| c.is_ascii() && !is_name_byte(c as u8))
         .filter(|word| word.starts_with(|c: char| !c.is_ascii_digit()))
+}
+
+/// The operands in `line` that start with the variable of `path`, outside a declaration.
+fn mentions(line: &str, path: &str) -> Vec<Range<usize>> {
+    let Some(name) = path.rsplit("::").next().and_then(|it| words(it).next()) else {
+        return Vec::new();
+    };
+    (line.match_indices(name))
+        .filter_map(|(at, _)| Some((at, operand_at(line, at)?)))
+        .filter(|(at, span)| words(&line[span.clone()]).next() == Some(name) && span.start == *at)
+        .map(|(_, span)| span)
+        .filter(|span| !is_declared(line, span.start))
+        .collect()
+}
+
+/// Whether the name at `at` follows a type.
+fn is_declared(line: &str, at: usize) -> bool {
+    let before = line[..at].trim_end();
+    before.bytes().last().is_some_and(is_name_byte)
+        && !["else", "return", "mut", "in"].contains(&words(before).last().unwrap_or_default())
+}
+
+/// What the `=` at `at` assigns.
+fn value_after(line: &str, at: usize) -> Option<Range<usize>> {
+    let value = line[at + 1..].trim_start();
+    let start = line.len() - value.len();
+    let span = start..start + value.find(';').unwrap_or(value.len());
+    (!span.is_empty()).then_some(span)
 }
 
 /// The name, with its fields, indices and arguments, at `at` or that the operator there acts on.
@@ -69,9 +107,11 @@ fn operand_at(line: &str, at: usize) -> Option<Range<usize>> {
             )
         }
         _ if assignment_operator(rest).is_some() => with_stars(line, left),
-        _ => at..at + 1,
+        _ => return None,
     };
-    (!span.is_empty() && line.get(span.clone()).is_some()).then_some(span)
+    let is_keyword = |text| ["for", "if", "while", "return", "unsafe"].contains(&text);
+    (line.get(span.clone()))
+        .and_then(|text| (!text.is_empty() && !is_keyword(text)).then_some(span))
 }
 
 fn with_stars(line: &str, span: Range<usize>) -> Range<usize> {
@@ -148,8 +188,7 @@ fn assignment(line: &str) -> Option<Assignment<'_>> {
     };
     let span = operand_at(line, at)?;
     // In a declaration, the write that races is not to the new variable.
-    let previous = line[..span.start].trim_end_matches([' ', '*', '&']);
-    if previous.bytes().last().is_some_and(is_name_byte) && !previous.ends_with("else") {
+    if is_declared(line, line[..span.start].trim_end_matches(['*', '&']).len()) {
         return None;
     }
     let target = line[span].trim_start_matches(['+', '-']);

@@ -1,5 +1,6 @@
 //! How the two sides of a race are related: the frames that they share, and where they part.
 
+use crate::constructs::{is_blocking, is_openmp};
 use crate::model::{Access, Frame};
 
 /// A frame worth showing.
@@ -37,6 +38,8 @@ pub fn steps(stack: &[Frame], keep_libraries: bool) -> Vec<Step<'_>> {
         frame,
         spawns: frame.spawns.as_deref(),
     }));
+    // One OpenMP loop may be a task for each chunk within a task for each thread.
+    steps.dedup_by(|a, b| a.spawns.is_some_and(is_openmp) && a.is_like(b));
     steps
 }
 
@@ -95,6 +98,12 @@ fn relation(accesses: &[Access; 2]) -> Relation<'_> {
     });
     let common = common_length(&spawns);
     let first_own = spawns.each_ref().map(|side| side.iter().rev().nth(common));
+    // A task waits for a blocking construct, so the other side is in another task from further out.
+    let waits = |step: &&Step| step.spawns.is_some_and(is_blocking);
+    if first_own.iter().any(Option::is_some) && first_own.iter().flatten().all(waits) && common > 0
+    {
+        return Relation::Twins(spawns[0][spawns[0].len() - common]);
+    }
     match first_own {
         [Some(&a), Some(&b)] => Relation::Siblings([a, b]),
         [Some(&spawn), None] => Relation::Unjoined { child: 0, spawn },

@@ -1,7 +1,7 @@
 //! Which frames are the user's.
 
 use crate::model::{Access, Frame};
-use crate::symbols::names::CLOSURE;
+use crate::symbols::names::{CLOSURE, OUTLINED};
 use crate::wording::file_name;
 
 /// Where system and toolchain sources start.
@@ -34,6 +34,7 @@ const RESERVED_NAMES: &[&str] = &[
     "fastracer_runtime::",
     "fastracer_core::",
     "__tsan_",
+    "__rust_",
     "tbb::detail::",
     "__pstl::",
     "__gnu_cxx::",
@@ -98,7 +99,32 @@ pub fn is_library(frame: &Frame) -> bool {
         }
 }
 
+/// Folds the frames of one task's stack that a compiler made around a function of the user's.
+pub fn fold_wrappers(stack: &mut [Frame]) {
+    for outer in 1..stack.len() {
+        let (callee, caller) = (&stack[outer - 1], &stack[outer]);
+        let is_c_main = caller.signature.as_deref() == Some("main");
+        stack[outer].library |= (callee.is_outlined() && caller.is_outlined())
+            || (is_c_main && (caller.is_fortran() || callee.is_in_rust_library()));
+    }
+}
+
 impl Frame {
+    /// Whether the function is the body of an OpenMP construct.
+    pub(crate) fn is_outlined(&self) -> bool {
+        (self.function.as_deref()).is_some_and(|name| name.ends_with(OUTLINED))
+    }
+
+    pub(crate) fn is_in_rust_library(&self) -> bool {
+        (self.file.as_deref()).is_some_and(|file| file.starts_with("/rustc/"))
+    }
+
+    pub(crate) fn is_fortran(&self) -> bool {
+        const EXTENSIONS: [&str; 8] = ["f", "for", "ftn", "f77", "f90", "f95", "f03", "f08"];
+        (self.file.as_deref().and_then(|file| file.rsplit_once('.')))
+            .is_some_and(|(_, end)| EXTENSIONS.iter().any(|it| it.eq_ignore_ascii_case(end)))
+    }
+
     /// The file and line, if both are known.
     pub fn position(&self) -> Option<(&str, u32)> {
         Some((self.file.as_deref()?, self.line?))

@@ -1,8 +1,9 @@
 //! Likely mends, for the races whose shape makes one plain.
 
+use crate::constructs::{self, is_thread};
 use crate::expression::words;
 use crate::fork::{Fork, Relation, Step};
-use crate::model::{Access, Hint, LockMode, MemoryKind, Op, Race};
+use crate::model::{Access, Frame, Hint, LockMode, MemoryKind, Op, Race};
 use crate::wording::listed;
 
 /// Library functions that reach a bit through its whole word.
@@ -14,7 +15,8 @@ pub fn hints(race: &Race) -> Vec<Hint> {
         .or_else(|| loop_variable(race, relation))
         .or_else(|| saved_local(race))
         .or_else(|| openmp_sharing(race, relation))
-        .or_else(|| missing_order(race, relation));
+        .or_else(|| missing_order(race, relation))
+        .or_else(|| shared_total(race));
     // Where one side is guarded, the guard is what its author meant.
     guards(race).or(structure).into_iter().collect()
 }
@@ -98,7 +100,7 @@ fn packed_bits(race: &Race) -> Option<Hint> {
 }
 
 fn is_openmp(spawn: Step) -> bool {
-    spawn.spawns.is_some_and(|name| name.starts_with("omp"))
+    spawn.spawns.is_some_and(constructs::is_openmp)
 }
 
 fn is_openmp_task(spawn: Step) -> bool {
@@ -158,30 +160,43 @@ fn saved_local(race: &Race) -> Option<Hint> {
     )
 }
 
+/// The operator, if both sides are one update such as `sum += x`.
+fn update_against_itself(race: &Race) -> Option<&str> {
+    let [a, b] = &race.accesses;
+    let update = a.assignment().or_else(|| b.assignment())?.update;
+    update.filter(|_| a.site().map(Frame::position) == b.site().map(Frame::position))
+}
+
+fn shared_total(race: &Race) -> Option<Hint> {
+    let message =
+        "make the update atomic, or give each task its own total and add them up afterwards";
+    update_against_itself(race).and(hint("missing-reduction", message.into()))
+}
+
 fn openmp_sharing(race: &Race, relation: Relation) -> Option<Hint> {
     let (Relation::Iterations(spawn) | Relation::Twins(spawn)) = relation else {
         return None;
     };
-    let (write, assignment) = (race.accesses.iter()).find_map(|access| {
-        Some((access, access.assignment())).filter(|_| access.op == Op::Write)
-    })?;
-    let update = assignment.as_ref().and_then(|it| it.update);
-    let one_line = race.accesses[0].site()?.position() == race.accesses[1].site()?.position();
-    match (scalar(race), update) {
-        (_, Some(_)) if !one_line => None,
-        (Some(name), Some(sign)) if is_openmp(spawn) && !is_openmp_task(spawn) => hint(
+    let overwrites = |access: &Access| {
+        let updates = access.assignment().is_some_and(|it| it.update.is_some());
+        let is_inner_loop = (access.source_line()).is_some_and(|line| {
+            words(line)
+                .next()
+                .is_some_and(|word| ["for", "do"].contains(&word))
+        });
+        access.op == Op::Write && access.task.iteration.is_some() && (!updates || is_inner_loop)
+    };
+    match (scalar(race), update_against_itself(race)) {
+        _ if !is_openmp(spawn) => None,
+        (Some(name), Some(sign)) if !is_openmp_task(spawn) => hint(
             "missing-reduction",
             format!("if `{name}` only gathers a result, add `reduction({sign}:{name})`"),
         ),
-        (_, Some(_)) if is_openmp(spawn) => {
+        (_, Some(_)) => {
             let message = "make the update `omp atomic`, or use a reduction";
             hint("missing-reduction", message.into())
         }
-        (_, Some(_)) => {
-            let message = "make the update atomic, or give each task its own total and combine them afterwards";
-            hint("missing-reduction", message.into())
-        }
-        (Some(name), None) if is_openmp(spawn) && write.task.iteration.is_some() => hint(
+        (Some(name), None) if race.accesses.iter().any(overwrites) => hint(
             "missing-private",
             format!(
                 "if each iteration needs its own `{name}`, add `private({name})` or declare it in the loop"
@@ -224,9 +239,4 @@ fn missing_order(race: &Race, relation: Relation) -> Option<Hint> {
         }
         _ => None,
     }
-}
-
-/// Whether a construct starts a thread, rather than a task.
-pub fn is_thread(construct: &str) -> bool {
-    construct.contains("thread") || construct.contains("thrd_")
 }

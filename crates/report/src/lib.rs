@@ -5,6 +5,7 @@
 //! [`Merger`], and passes the result to [`render`].
 
 mod baseline;
+mod constructs;
 mod describe;
 mod error;
 mod expression;

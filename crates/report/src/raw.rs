@@ -34,7 +34,6 @@ pub struct RawAccess {
 
 #[derive(Clone, Copy, Debug)]
 pub struct RawLock {
-    /// A very small or non-canonical address is a pseudo-lock.
     pub address: usize,
     pub shared: bool,
 }
@@ -52,22 +51,11 @@ pub enum RawMemory {
         size: usize,
         allocated: Vec<usize>,
     },
-    /// The live frames of the owning thread, where they are known.
-    Stack {
-        frames: Vec<RawFrame>,
-    },
+    Stack,
     ThreadLocal,
     /// A global, or memory that the runtime knows nothing of.
     #[default]
     Other,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct RawFrame {
-    /// An address within the function.
-    pub pc: usize,
-    /// The function's stack pointer after its prologue.
-    pub sp: usize,
 }
 
 /// An executable or shared library that is mapped into the process.

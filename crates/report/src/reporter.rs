@@ -79,15 +79,11 @@ impl Reporter {
         self.describer.symbols.set_modules(modules);
     }
 
-    pub fn name_lock(&mut self, address: usize, name: String) {
-        self.describer.lock_names.insert(address, name);
-    }
-
     /// Returns the counter of the race's pair of lines.
     pub fn race(&mut self, raw: &RawRace) -> &'static AtomicU64 {
         let options = &self.setup.options;
         let is_atomic = raw.earlier.atomic || raw.later.atomic;
-        if !options.report_bugs || (is_atomic && !options.report_atomic_races) {
+        if !options.report_bugs || self.must_halt() || (is_atomic && !options.report_atomic_races) {
             return &UNCOUNTED;
         }
         if crate::simd::is_forward_dependence(raw, &mut self.describer.symbols) {

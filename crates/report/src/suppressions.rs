@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
+use crate::constructs::is_thread;
 use crate::error::Error;
 use crate::files;
 use crate::frames::site_index;
-use crate::hints::is_thread;
 use crate::model::{Access, Frame, SuppressionUse};
 use crate::wording::nearest;
 

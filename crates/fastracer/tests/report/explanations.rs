@@ -67,3 +67,67 @@ fn hints_speak_openmp() {
         check(toolchain, "cc -O0 -fopenmp hints_omp.c", "// hint: ", hint);
     }
 }
+
+#[test]
+fn openmp_constructs_and_critical_sections_have_their_lines_and_names() {
+    let source = "int n;
+        int main(void) {
+        #pragma omp parallel
+        #pragma omp single
+          {
+        #pragma omp task
+        #pragma omp critical(io)
+            n = 1;
+        #pragma omp task
+        #pragma omp critical
+            n = 2;
+          }
+        }";
+    for toolchain in Toolchain::ALL {
+        let project = samples(toolchain);
+        (project.write("a.c", source).shell("fastracer check a.c"))
+            .says("the tasks of omp task at a.c:6 and omp task at a.c:9")
+            .says("omp parallel in main at a.c:3")
+            .says("`omp critical(io)` and `omp critical` do not exclude each other");
+    }
+}
+
+#[test]
+fn a_loop_of_onetbb_shows_no_frame_of_the_library() {
+    let outcome = samples(Toolchain::Gcc)
+        .shell("fastracer check hist.cpp")
+        .says("(heap, 8,000 bytes, allocated at hist.cpp:7)")
+        .says("data race on `hist[")
+        .says("the iterations of tbb::parallel_for at hist.cpp:8")
+        .says("main::{lambda} at hist.cpp:9");
+    assert!(!outcome.stderr.contains(".h:"), "{outcome}");
+}
+
+#[test]
+fn an_unloaded_library_keeps_its_lines() {
+    let project = samples(Toolchain::Gcc);
+    project.write("plugin.c", "void set(int *to) {\n  *to = 1;\n}");
+    project.write(
+        "host.c",
+        r#"#include <dlfcn.h>
+        #include <pthread.h>
+        int value, closed;
+        static void *load(void *unused) {
+          void *plugin = dlopen("./plugin.so", RTLD_NOW);
+          ((void (*)(int *))dlsym(plugin, "set"))(&value);
+          dlclose(plugin);
+          __atomic_store_n(&closed, 1, __ATOMIC_RELAXED);
+          return unused;
+        }
+        int main(void) {
+          pthread_t thread;
+          pthread_create(&thread, 0, load, 0);
+          while (!__atomic_load_n(&closed, __ATOMIC_RELAXED)) {}
+          value = 2;
+          return pthread_join(thread, 0);
+        }"#,
+    );
+    let script = "fastracer cc -shared -fPIC plugin.c -o plugin.so
+        fastracer cc -pthread host.c -ldl; ./a.out";
+    project.shell(script).says("set at plugin.c:2");
+}

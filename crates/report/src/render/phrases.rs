@@ -1,8 +1,8 @@
 //! The sentences that every format says of a race. Names in them are not yet made printable.
 
+use crate::constructs;
 use crate::fork::{Relation, Step};
 use crate::frames;
-use crate::hints::is_thread;
 use crate::model::{Access, Frame, Lock, LockMode, MemoryKind, Op, Race};
 use crate::wording::{counted, file_name, listed};
 
@@ -113,8 +113,7 @@ pub fn labels(accesses: &[Access; 2]) -> [String; 2] {
 fn actor(access: &Access) -> String {
     match (access.task.iteration, access.task.kind.as_deref()) {
         (Some(iteration), _) => format!("iteration {iteration}"),
-        (_, Some(kind)) if is_thread(kind) || kind == "omp parallel" => "a thread".into(),
-        (_, Some(_)) => "a task".into(),
+        (_, Some(kind)) => format!("a {}", constructs::noun(kind)),
         (None, None) => "the main thread".into(),
     }
 }
@@ -130,10 +129,7 @@ fn spawn(step: Step) -> String {
 
 /// Why the two sides may run at once.
 pub fn reason(accesses: &[Access; 2], relation: Relation) -> String {
-    let noun = |step: Step| match step.spawns {
-        Some(kind) if is_thread(kind) || kind == "omp parallel" => "threads",
-        _ => "tasks",
-    };
+    let noun = |step: Step| format!("{}s", constructs::noun(step.spawns.unwrap_or_default()));
     match relation {
         Relation::Iterations(step) => {
             format!("the iterations of {} may run in parallel", spawn(step))
@@ -144,14 +140,20 @@ pub fn reason(accesses: &[Access; 2], relation: Relation) -> String {
         Relation::Siblings([a, b]) if spawn(a) == spawn(b) => {
             format!("the {} of {} may run in parallel", noun(a), spawn(a))
         }
-        Relation::Siblings([a, b]) => format!("nothing orders {} and {}", spawn(a), spawn(b)),
+        Relation::Siblings([a, b]) => format!(
+            "the {} of {} and {} may run in parallel",
+            noun(a),
+            spawn(a),
+            spawn(b)
+        ),
         Relation::Unjoined { child, spawn: step } => {
             let other = &accesses[1 - child];
             let place = other
                 .site()
                 .map_or(String::new(), |it| format!(" at {}", it.brief()));
             format!(
-                "{} may run in parallel with the {}{place}",
+                "the {} of {} may run in parallel with the {}{place}",
+                constructs::noun(step.spawns.unwrap_or_default()),
                 spawn(step),
                 operation(other)
             )

@@ -119,7 +119,7 @@ impl Writer {
             escape(&phrases::title(race)[1..]),
             escape(&sentences.join(". Note: ")),
         );
-        let mut related = self.access(second, &second_label);
+        let mut related = self.access(race, second, &second_label);
         related["id"] = 1.into();
         let stable = if race.fingerprint.is_empty() {
             &race.id
@@ -131,18 +131,21 @@ impl Writer {
             "ruleIndex": 0,
             "level": "error",
             "message": {"text": text},
-            "locations": [self.access(first, &first_label)],
+            "locations": [self.access(race, first, &first_label)],
             "relatedLocations": [related],
-            "codeFlows": [self.flow(first, &first_label), self.flow(second, &second_label)],
+            "codeFlows": [self.flow(race, first, &first_label), self.flow(race, second, &second_label)],
             "partialFingerprints": {"primaryLocationLineHash": format!("{stable}:1")},
             "occurrenceCount": race.count.max(1),
             "properties": {"id": race.id},
         })
     }
 
-    fn access(&mut self, access: &Access, label: &str) -> Value {
+    fn access(&mut self, race: &Race, access: &Access, label: &str) -> Value {
         let mut location = self.location(access.site().unwrap_or(&Frame::default()), label);
-        if let (Some(line), Some(span)) = (access.source_line(), access.span()) {
+        if let (Some(line), Some(span)) = (
+            access.source_line(),
+            access.span(race.location.name.as_deref()),
+        ) {
             let column = |at| {
                 line.char_indices()
                     .take_while(|&(start, _)| start < at)
@@ -157,8 +160,8 @@ impl Writer {
     }
 
     /// One side's path from the outermost frame to its access.
-    fn flow(&mut self, access: &Access, label: &str) -> Value {
-        let mut steps = vec![json!({"location": self.access(access, label)})];
+    fn flow(&mut self, race: &Race, access: &Access, label: &str) -> Value {
+        let mut steps = vec![json!({"location": self.access(race, access, label)})];
         for step in fork::steps(&access.stack, false)
             .iter()
             .take(MAX_STEPS)

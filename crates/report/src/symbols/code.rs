@@ -40,8 +40,10 @@ impl Module {
             let entry = scope.entry.and_then(|offset| self.debug.entry(offset));
             let symbol = self.symbol_at(pc).filter(|_| depth == outermost);
             let name = function_name(entry.as_ref(), symbol.map(|symbol| symbol.name));
+            let first_line = || self.lines.find_location(symbol?.address).ok()??.line;
             let function_line = (entry.as_ref())
-                .and_then(|entry| entry.number(gimli::DW_AT_decl_line)?.try_into().ok());
+                .and_then(|entry| entry.number(gimli::DW_AT_decl_line)?.try_into().ok())
+                .or_else(first_line);
             let mut neighbour = None;
             if !scope.has_line() {
                 neighbour = self.neighbour(pc, scope.entry);
@@ -119,6 +121,13 @@ pub fn function_name(entry: Option<&Entry>, symbol: Option<&str>) -> Option<Name
     let is_raw = name.short.starts_with("_Z") || entry.is_fortran();
     if is_raw && !names::is_outlined(&mangled) {
         name.short = qualified_name(entry).map_or(name.short, |name| name.short);
+    }
+    if is_raw && names::is_outlined(&mangled) {
+        let is_function = |scope: &Entry| scope.tag() == gimli::DW_TAG_subprogram;
+        let parent = entry.scopes().filter(is_function).last();
+        if let Some(parent) = parent.and_then(|parent| qualified_name(&parent)) {
+            name.short = format!("{}::{}", parent.short, names::OUTLINED);
+        }
     }
     Some(name)
 }

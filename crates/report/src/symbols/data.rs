@@ -9,8 +9,10 @@ use super::{Symbolizer, memory, names};
 
 /// No frame is larger than a default stack.
 const MAX_FRAME_BYTES: usize = 8 << 20;
-/// How much of the stack and of each data section is searched for a pointer to a heap block.
-const MAX_SEARCH_BYTES: usize = 128 << 10;
+/// How far a search goes that is likely to find nothing.
+const NEAR_BYTES: usize = 64 << 10;
+const MAX_STACKS: usize = 8;
+const WORD: usize = size_of::<usize>();
 /// Stale copies of an address are common, but not this common.
 const MAX_CANDIDATES: usize = 16;
 
@@ -92,12 +94,7 @@ impl Symbolizer {
         self.local_within(address, MAX_FRAME_BYTES, calls)
     }
 
-    pub fn local_within(
-        &self,
-        address: usize,
-        reach: usize,
-        calls: &Calls,
-    ) -> Option<Variable<'_>> {
+    fn local_within(&self, address: usize, reach: usize, calls: &Calls) -> Option<Variable<'_>> {
         let local = memory::words(address..address.saturating_add(reach))
             .flat_map(|(slot, word)| calls.returning_to(word).map(move |pc| (slot, pc)))
             .take(MAX_CANDIDATES)
@@ -114,19 +111,43 @@ impl Symbolizer {
         })
     }
 
-    /// Names a byte of a heap block by a global, or a local of the main thread, that points to the
-    /// block. Of several, it takes the first that is `preferred`, or else the outermost.
+    /// Names a byte of a heap block by a global or local that points to the block. Of several, it
+    /// takes the first that is `preferred`, or else the outermost.
     pub fn heap_part(
-        &self,
+        &mut self,
         block: Range<usize>,
         address: usize,
         calls: &Calls,
         preferred: impl Fn(&str) -> bool,
     ) -> Option<Part<'_>> {
-        let holders = |range: Range<usize>| -> Vec<usize> {
-            let words = memory::words(range).filter(|&(_, word)| word == block.start);
-            words.map(|(slot, _)| slot).collect()
-        };
+        let still_holds = |&slot: &usize| !memory::find(block.start, slot..slot + WORD).is_empty();
+        if !(self.holders.get(&block)).is_some_and(|slots| slots.iter().all(still_holds)) {
+            let named = (self.pointers_to(block.start, calls).into_iter())
+                .filter(|&slot| self.variable(slot, calls).is_some());
+            self.holders.insert(block.clone(), named.collect());
+        }
+        let offset = address.checked_sub(block.start)? as u64;
+        (self.holders[&block].iter())
+            .filter_map(|&slot| {
+                let holder = self.variable(slot, calls)?.part;
+                let rank = !preferred(&holder.path);
+                Some((rank, holder.pointee(block.len() as u64, offset)?))
+            })
+            .min_by_key(|&(rank, _)| rank)
+            .map(|(_, part)| part)
+    }
+
+    /// A global, or a local that lies near the top of its frame.
+    pub fn variable(&self, address: usize, calls: &Calls) -> Option<Variable<'_>> {
+        if self.is_in_module(address) {
+            self.global(address, calls)
+        } else {
+            self.local_within(address, NEAR_BYTES, calls)
+        }
+    }
+
+    /// Searches the data of the racing modules, then each stack from its outer end.
+    fn pointers_to(&self, target: usize, calls: &Calls) -> Vec<usize> {
         let mut data: Vec<_> = (calls.innermost.iter())
             .filter_map(|&pc| self.locate(pc))
             .flat_map(|(mapped, module, _)| {
@@ -137,21 +158,14 @@ impl Symbolizer {
         data.sort_unstable();
         data.dedup();
         let globals = (data.into_iter())
-            .flat_map(|(start, end)| holders(start..end.min(start + MAX_SEARCH_BYTES)))
-            .take(MAX_CANDIDATES)
-            .filter_map(|slot| self.global(slot, calls));
-        let locals = (memory::main_stack().into_iter())
-            .flat_map(|stack| holders(stack.start.max(stack.end - MAX_SEARCH_BYTES)..stack.end))
-            .rev()
-            .take(MAX_CANDIDATES)
-            .filter_map(|slot| self.local(slot, calls));
-        let offset = address.checked_sub(block.start)? as u64;
-        (globals.chain(locals))
-            .filter_map(|holder| {
-                let rank = !preferred(&holder.part.path);
-                Some((rank, holder.part.pointee(block.len() as u64, offset)?))
-            })
-            .min_by_key(|&(rank, _)| rank)
-            .map(|(_, part)| part)
+            .flat_map(|(start, end)| memory::find(target, start..end.min(start + NEAR_BYTES)));
+        let locals = (memory::stacks().into_iter().take(MAX_STACKS)).flat_map(|stack| {
+            let outer = stack.start.max(stack.end.saturating_sub(NEAR_BYTES))..stack.end;
+            memory::find(target, outer)
+                .into_iter()
+                .rev()
+                .take(MAX_CANDIDATES)
+        });
+        globals.take(MAX_CANDIDATES).chain(locals).collect()
     }
 }

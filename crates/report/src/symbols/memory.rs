@@ -30,12 +30,32 @@ pub fn words(range: Range<usize>) -> impl Iterator<Item = (usize, usize)> {
     std::iter::from_fn(read_page).flatten()
 }
 
-/// The part of the main thread's stack that has been used.
-pub fn main_stack() -> Option<Range<usize>> {
-    let maps = fs::read("/proc/self/maps").ok()?;
-    let maps = String::from_utf8_lossy(&maps);
-    let line = maps.lines().rfind(|line| line.ends_with("[stack]"))?;
-    let (start, end) = line.split_once(' ')?.0.split_once('-')?;
-    let address = |text| usize::from_str_radix(text, 16).ok();
-    Some(address(start)?..address(end)?)
+/// The stacks of the main thread and then of others, which are known by the guard page below them.
+pub fn stacks() -> Vec<Range<usize>> {
+    let maps = fs::read("/proc/self/maps").unwrap_or_default();
+    let mut stacks = Vec::new();
+    let mut guard_end = 0;
+    for line in String::from_utf8_lossy(&maps).lines() {
+        let mut fields = line.split_whitespace();
+        let address = |text| usize::from_str_radix(text, 16).ok();
+        let Some(range) = (fields.next().and_then(|range| range.split_once('-')))
+            .and_then(|(start, end)| Some(address(start)?..address(end)?))
+        else {
+            continue;
+        };
+        match (fields.next(), fields.nth(3)) {
+            (_, Some("[stack]")) => stacks.push(range),
+            (Some("rw-p"), None) if range.start == guard_end => stacks.push(range),
+            (Some("---p"), None) if range.len() == PAGE => guard_end = range.end,
+            _ => {}
+        }
+    }
+    stacks.reverse();
+    stacks
+}
+
+/// The addresses in `range` that hold `value`.
+pub fn find(value: usize, range: Range<usize>) -> Vec<usize> {
+    let words = words(range).filter(|&(_, word)| word == value);
+    words.map(|(slot, _)| slot).collect()
 }

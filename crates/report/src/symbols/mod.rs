@@ -11,6 +11,7 @@ mod types;
 
 use std::cell::OnceCell;
 use std::collections::HashMap;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -31,6 +32,8 @@ pub struct Symbolizer {
     /// Oldest first. An unloaded module stays, for the earlier access of a race.
     modules: Vec<Mapped>,
     frames: HashMap<usize, Vec<Frame>>,
+    /// The variables that point to a heap block, by their addresses.
+    holders: HashMap<Range<usize>, Vec<usize>>,
 }
 
 impl Symbolizer {
@@ -67,6 +70,7 @@ impl Symbolizer {
             }
             stack.extend_from_slice(&self.frames[&address]);
         }
+        crate::frames::fold_wrappers(&mut stack);
         stack
     }
 

@@ -16,7 +16,7 @@ pub struct Name {
 }
 
 pub fn demangle(symbol: &str) -> Name {
-    if let Some(name) = rust(symbol) {
+    if let Some(name) = critical(symbol).or_else(|| rust(symbol)) {
         return name;
     }
     // After a dot, compilers name what they made of a function: `.part.0`, `._omp_fn.1`.
@@ -39,6 +39,18 @@ pub fn is_outlined(symbol: &str) -> bool {
     ["._omp_", ".omp_", ".omp.", "__omp_offloading_"]
         .iter()
         .any(|mark| symbol.contains(mark))
+}
+
+/// The lock of an OpenMP `critical` construct.
+fn critical(symbol: &str) -> Option<Name> {
+    let name = (symbol.strip_prefix(".gomp_critical_user_"))
+        .or_else(|| symbol.strip_prefix("__fastracer_omp_critical"))?;
+    let short = match name.trim_end_matches(".var") {
+        "" => "omp critical".into(),
+        name => format!("omp critical({name})"),
+    };
+    let whole = symbol.into();
+    Some(Name { short, whole })
 }
 
 fn rust(symbol: &str) -> Option<Name> {
@@ -149,6 +161,7 @@ mod tests {
     fn names_are_short_and_alike_for_all_compilers() {
         for (symbol, short) in [
             ("f", "f"),
+            (".gomp_critical_user_io.var", "omp critical(io)"),
             ("work.part.0", "work"),
             ("_ZN2ns1fEPi", "ns::f"),
             ("_ZN2ns7counterE", "ns::counter"),

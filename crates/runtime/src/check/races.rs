@@ -177,7 +177,7 @@ pub fn report(findings: &mut Findings) {
     findings.waiting = false;
     for (key, mut race, count) in findings.races.drain(..) {
         if matches!(race.memory, RawMemory::Other) && world::is_on_a_stack(race.address) {
-            race.memory = RawMemory::Stack { frames: Vec::new() };
+            race.memory = RawMemory::Stack;
         }
         let counter = reporting::race(race);
         counter.fetch_add(count, Relaxed);

@@ -12,9 +12,7 @@ use std::sync::{LazyLock, Mutex, OnceLock, PoisonError};
 
 pub use fastracer_report::options::{Engine, Options, Split};
 use fastracer_report::raw::RawModule;
-pub use fastracer_report::raw::{
-    RawAccess, RawFrame, RawLock, RawMemory, RawRace, RawSpawn, Totals,
-};
+pub use fastracer_report::raw::{RawAccess, RawLock, RawMemory, RawRace, RawSpawn, Totals};
 use fastracer_report::{Reporter, Setup};
 
 use crate::platform::modules;
@@ -22,7 +20,6 @@ use crate::platform::modules;
 const BAD_OPTIONS_STATUS: i32 = 2;
 
 static SETUP: OnceLock<Setup> = OnceLock::new();
-static TOTALS: OnceLock<fn() -> Totals> = OnceLock::new();
 
 /// Null, or leaked. A fork replaces the lock too, which a thread that is gone may hold.
 static REPORTER: AtomicPtr<Mutex<Reporter>> = AtomicPtr::new(std::ptr::null_mut());
@@ -45,37 +42,28 @@ pub fn options() -> &'static Options {
     SETUP.get().map_or_else(|| &*DEFAULTS, |it| &it.options)
 }
 
-/// Says how to count the run when it is a race that ends it.
-pub fn set_totals(totals: fn() -> Totals) {
-    TOTALS.get_or_init(|| totals);
-}
-
 /// Reports a new pair of raw sites. The caller adds each occurrence to the counter, this one too.
 pub fn race(race: RawRace) -> &'static AtomicU64 {
     static UNREPORTED: AtomicU64 = AtomicU64::new(0);
-    with_symbols(|reporter| {
+    let Some((count, must_halt, is_outdated)) = with_symbols(|reporter| {
         let count = reporter.race(&race);
-        // After `finish`, nothing else is left to write the files.
-        if reporter.must_halt() || reporter.is_outdated() {
-            let totals = TOTALS.get().map(|totals| totals()).unwrap_or_default();
-            reporter.finish(&totals, reporter.must_halt());
-        }
-        if reporter.must_halt() {
-            exit(failure_status().unwrap_or(0));
-        }
-        count
-    })
-    .unwrap_or(&UNREPORTED)
+        (count, reporter.must_halt(), reporter.is_outdated())
+    }) else {
+        return &UNREPORTED;
+    };
+    // After `finish`, nothing else is left to write the files.
+    if must_halt || is_outdated {
+        finish(crate::events::totals(), must_halt);
+    }
+    if must_halt {
+        exit(failure_status().unwrap_or(0));
+    }
+    count
 }
 
 /// Adds a warning, once for each kind and message.
 pub fn warn(kind: &str, message: &str, stack: Vec<usize>, incomplete: bool) {
     with_symbols(|reporter| reporter.warn(kind, message, &stack, incomplete));
-}
-
-/// Names a lock that has no symbol, such as an OpenMP critical section.
-pub fn name_lock(address: usize, name: String) {
-    guest::visit(|| with_reporter(|reporter| reporter.name_lock(address, name)));
 }
 
 /// Call this before a library is unloaded, so that its accesses keep their lines.

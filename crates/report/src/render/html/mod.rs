@@ -66,19 +66,22 @@ fn race(race: &Race) -> Value {
         "hints": Vec::from_iter(race.hints.iter().map(|hint| &hint.message)),
         "seenIn": race.seen_in,
         "shared": outermost_first(&fork.shared),
-        "sides": ([0, 1].map(|n| side(&race.accesses[n], &labels[n], &fork.sides[n]))),
+        "sides": ([0, 1].map(|n| side(race, &race.accesses[n], &labels[n], &fork.sides[n]))),
     })
 }
 
-fn side(access: &Access, label: &str, steps: &[Step]) -> Value {
+fn side(race: &Race, access: &Access, label: &str, steps: &[Step]) -> Value {
     let site = access.site();
-    let marked = access.source_line().zip(access.span()).map(|(line, span)| {
-        [
-            line.get(..span.start),
-            line.get(span.clone()),
-            line.get(span.end..),
-        ]
-    });
+    let marked = access
+        .source_line()
+        .zip(access.span(race.location.name.as_deref()))
+        .map(|(line, span)| {
+            [
+                line.get(..span.start),
+                line.get(span.clone()),
+                line.get(span.end..),
+            ]
+        });
     json!({
         "label": label,
         "place": site.map(|frame| frame.brief()),

@@ -11,7 +11,7 @@ use crate::wording::printable;
 pub fn race(race: &Race, style: &Style) -> String {
     let fork = Fork::of(&race.accesses, style.verbose);
     let note = |text: String| Element::from(Level::NOTE.message(printable(&text)));
-    let mut elements = sources(&race.accesses, style);
+    let mut elements = sources(&race.accesses, race.location.name.as_deref(), style);
     elements.push(note(phrases::reason(&race.accesses, fork.relation)));
     elements.push(note(phrases::locks(&race.accesses)));
     elements.extend(phrases::seen_in(race).map(note));
@@ -25,7 +25,7 @@ pub fn race(race: &Race, style: &Style) -> String {
 
 pub fn warning(warning: &Warning, style: &Style) -> String {
     let mut elements = match <&[Access; 2]>::try_from(&warning.accesses[..]) {
-        Ok(accesses) => sources(accesses, style),
+        Ok(accesses) => sources(accesses, None, style),
         Err(_) => Vec::from_iter(frames::site(&warning.stack).map(|site| origin(site, style))),
     };
     if warning.incomplete {
@@ -61,9 +61,9 @@ struct Marked {
 }
 
 impl Marked {
-    fn of(access: &Access, style: &Style) -> Option<Self> {
+    fn of(access: &Access, variable: Option<&str>, style: &Style) -> Option<Self> {
         let (file, number) = access.site()?.position()?;
-        let (line, span) = (access.source_line()?, access.span()?);
+        let (line, span) = (access.source_line()?, access.span(variable)?);
         let offset = |at| Some(printable(line.get(..at)?).len());
         (!span.is_empty()).then_some(Self {
             path: style.path(file),
@@ -83,15 +83,25 @@ impl Marked {
 }
 
 /// The two lines, as one snippet if they are the same or neighbours.
-fn sources(accesses: &[Access; 2], style: &Style) -> Vec<Element<'static>> {
+fn sources(accesses: &[Access; 2], variable: Option<&str>, style: &Style) -> Vec<Element<'static>> {
     let [label_a, label_b] = phrases::labels(accesses);
-    let marked = accesses.each_ref().map(|access| Marked::of(access, style));
+    let marked = accesses
+        .each_ref()
+        .map(|access| Marked::of(access, variable, style));
     if let [Some(a), Some(b)] = &marked
         && a.path == b.path
     {
         let is_one_line = a.number == b.number && a.text == b.text;
         if is_one_line && a.span.start < b.span.end && b.span.start < a.span.end {
-            let mark = a.mark(0, format!("{label_a}, {label_b}"));
+            let mark = a.mark(
+                0,
+                match (label_a.split_once(" by "), label_b.split_once(" by ")) {
+                    (Some((verb, _)), Some((same, actor))) if verb == same => {
+                        format!("{label_a} and by {actor}")
+                    }
+                    _ => format!("{label_a}, {label_b}"),
+                },
+            );
             return vec![a.snippet(a.text.clone()).annotation(mark).into()];
         }
         if is_one_line || b.number == a.number + 1 {

@@ -64,6 +64,7 @@ interceptor! {
     fn dlclose(handle: usize) -> c_int = |real, _| {
         events::unchecked(crate::reporting::modules_changing);
         let before = extents();
+        crate::thread::current().unchecked(crate::reporting::modules_changing);
         let result = real(handle);
         let after = extents();
         for gone in before.iter().filter(|extent| !after.contains(extent)) {
