@@ -23,6 +23,7 @@ const MERGE_SECTIONS: &str = "SECTIONS {
   .bss 0 : { *(.bss .bss.*) }
   .tdata 0 : { *(.tdata .tdata.*) }
   .tbss 0 : { *(.tbss .tbss.*) }
+  .eh_frame 0 : { KEEP(*(.eh_frame)) }
   .gcc_except_table 0 : { *(.gcc_except_table .gcc_except_table.*) }
   fastracer_next 0 : ALIGN(8) {
     __start_fastracer_next = .;

@@ -1,5 +1,6 @@
 // With the C++ library linked statically, there is none to forward to.
 // flags: -static-libstdc++
+#include <exception>
 #include <new>
 #include <thread>
 
