@@ -92,7 +92,11 @@ impl Builder {
         match build {
             Build::Native => {}
             Build::Sanitized => inputs.push(self.benchmarks.join(HOOKS_SOURCE)),
-            Build::Checked => inputs.push(self.driver(target)),
+            Build::Checked => {
+                // Reading it would swell this process, whose size is the floor of a child's peak.
+                let driver = fs_err::metadata(self.driver(target))?;
+                (driver.len(), driver.modified()?).hash(&mut hasher);
+            }
         }
         for input in inputs {
             fs_err::read(input)?.hash(&mut hasher);

@@ -32,10 +32,12 @@ impl Vertex {
         })
     }
 
+    #[inline]
     fn depth(&self) -> u32 {
         self.level / 2
     }
 
+    #[inline]
     fn up(&self) -> Node<Vertex> {
         self.parent
             .expect("only the root has no parent, and it is above every task")
@@ -48,6 +50,7 @@ pub struct Relation {
     ancestor_depth: u32,
 }
 
+#[inline]
 fn relate(mut a: Node<Vertex>, mut b: Node<Vertex>) -> Relation {
     if a == b {
         return Relation {

@@ -50,6 +50,7 @@ impl VectorClock {
         }
     }
 
+    #[inline]
     fn get(&self, task: TaskId) -> u32 {
         self.clocks.get(&task).copied().unwrap_or(0)
     }
@@ -78,6 +79,7 @@ pub struct Task {
 }
 
 impl Task {
+    #[inline]
     fn follows(&self, epoch: Epoch) -> bool {
         epoch.clock == 0 || epoch.task == self.id || epoch.clock <= self.known.get(epoch.task)
     }

@@ -35,11 +35,13 @@ impl<E: Engine> Default for Line<E> {
     }
 }
 
+#[inline]
 fn mask(bytes: &Range<usize>) -> u64 {
     (u64::MAX >> (LINE_BYTES - bytes.len())) << bytes.start
 }
 
 /// The coarsest grain at which `bytes` is whole histories.
+#[inline]
 fn grain_for(bytes: &Range<usize>) -> usize {
     (bytes.start | bytes.end | LINE_BYTES).trailing_zeros() as usize
 }
@@ -57,10 +59,12 @@ impl<E: Engine> Line<E> {
     ) {
         assert!(bytes.start < bytes.end && bytes.end <= LINE_BYTES);
         let mut check = |history: &mut History<E>| engine.access(worker, task, history, access);
-        if !self.try_optimistically(&bytes, &mut check) {
-            self.update(&bytes, check);
+        let mut rest = bytes;
+        while self.try_first_optimistically(&mut rest, &mut check) {}
+        if !rest.is_empty() {
+            self.update(&rest, remembering(check));
             self.touched
-                .store(self.touched.load(Relaxed) | mask(&bytes), Relaxed);
+                .store(self.touched.load(Relaxed) | mask(&rest), Relaxed);
             self.unlock();
         }
     }
@@ -90,22 +94,20 @@ impl<E: Engine> Line<E> {
         )
     }
 
-    /// Handles an access to exactly one history that has not spilled, unless another thread meddles.
+    /// Takes the first history off `bytes` and checks it, unless it has spilled or another thread
+    /// meddles. Returns whether the next is worth trying too.
     #[inline]
-    fn try_optimistically(
+    fn try_first_optimistically(
         &self,
-        bytes: &Range<usize>,
+        bytes: &mut Range<usize>,
         check: &mut impl FnMut(&mut History<E>),
     ) -> bool {
         let version = self.version.load(Acquire);
         let (array, grain) = self.array();
-        if version % 2 == 1
-            || array.is_null()
-            || bytes.len() != 1 << grain
-            || grain_for(bytes) < grain
-        {
+        if version % 2 == 1 || array.is_null() || grain_for(bytes) < grain {
             return false;
         }
+        let first = bytes.start..bytes.start + (1 << grain);
         // SAFETY: the array is never freed and has this index. The copy may be torn, so it stays
         // uninitialised until the version vouches for it; the spill is only tested for null.
         let (shared, inline, spill) = unsafe {
@@ -128,7 +130,8 @@ impl<E: Engine> Line<E> {
         };
         check(&mut copy);
         if copy.inline == inline && copy.spill.is_none() {
-            return true;
+            bytes.start = first.end;
+            return bytes.start < bytes.end;
         }
         if !self.try_lock(version) {
             return false;
@@ -136,9 +139,10 @@ impl<E: Engine> Line<E> {
         // SAFETY: we hold the lock, and the version shows that nothing changed since the copy.
         unsafe { shared.write(copy) };
         self.touched
-            .store(self.touched.load(Relaxed) | mask(bytes), Relaxed);
+            .store(self.touched.load(Relaxed) | mask(&first), Relaxed);
         self.unlock();
-        true
+        bytes.start = first.end;
+        false
     }
 
     /// Takes the lock, which the caller lets go.
@@ -178,6 +182,21 @@ impl<E: Engine> Line<E> {
     fn unlock(&self) {
         self.version
             .store(self.version.load(Relaxed).wrapping_add(1), Release);
+    }
+}
+
+/// Neighbours often have equal histories, which one access changes alike.
+#[inline]
+fn remembering<E: Engine>(mut check: impl FnMut(&mut History<E>)) -> impl FnMut(&mut History<E>) {
+    let mut last = None;
+    move |history| match last {
+        _ if history.spill.is_some() => check(history),
+        Some((before, after)) if before == history.inline => history.inline = after,
+        _ => {
+            let before = history.inline;
+            check(history);
+            last = history.spill.is_none().then_some((before, history.inline));
+        }
     }
 }
 

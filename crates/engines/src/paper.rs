@@ -28,7 +28,9 @@ pub struct Identity {
     set: Node<JoinSet>,
 }
 
+/// Packed, so that an entry is two words, as in the other engines.
 #[derive(Clone, Copy, PartialEq)]
+#[repr(C, packed(4))]
 pub struct Epoch {
     task: Node<Identity>,
     clock: u32,
@@ -38,7 +40,7 @@ impl Epoch {
     /// Orders accesses as a serial, child-first run would make them.
     #[inline]
     fn is_left_of(self, other: Self) -> bool {
-        let (ours, theirs) = (&self.task.ivc, &other.task.ivc);
+        let (ours, theirs) = (&self.task.get().ivc, &other.task.get().ivc);
         let common = ours.iter().zip(theirs).take_while(|(a, b)| a == b).count();
         let turn = |ivc: &[(u32, u32)], clock| ivc.get(common).copied().unwrap_or((clock, 0));
         turn(ours, self.clock) < turn(theirs, other.clock)
@@ -64,13 +66,13 @@ impl JoinSet {
 /// The epoch that stands for `epoch` now: itself, or the last join that it has been through.
 #[inline]
 fn find(mut epoch: Epoch) -> Epoch {
-    let start = epoch.task.set;
+    let start = epoch.task.get().set;
     let (mut set, mut last_joined) = (start, start);
     loop {
         if let Some(parent) = set.parent.get() {
             set = parent;
         } else if let Some(&join) = set.joined_at.get() {
-            (epoch, last_joined, set) = (join, set, join.task.set);
+            (epoch, last_joined, set) = (join, set, join.task.get().set);
         } else {
             break;
         }
@@ -94,6 +96,7 @@ impl SplitClock {
         }
     }
 
+    #[inline]
     fn get(&self, task: usize) -> u32 {
         let recent = self.read_write.iter().rev().find(|&&(id, _)| id == task);
         let old = || self.read_only.as_ref()?.get(&task).copied();
@@ -228,7 +231,7 @@ impl Order for Clocks {
     }
 
     fn become_sibling(&self, task: &mut Task) {
-        let (mut ivc, set) = (task.epoch.task.ivc.clone(), task.epoch.task.set);
+        let (mut ivc, set) = (task.epoch.task.get().ivc.clone(), task.epoch.task.get().set);
         if task.tickets.is_empty() {
             task.tickets = set.take_tickets(task.batch);
             task.batch = task.batch.saturating_mul(2);
@@ -249,7 +252,7 @@ impl Order for Clocks {
     #[inline]
     fn precedes(&self, _: &mut (), earlier: Epoch, task: &mut Task) -> bool {
         let epoch = find(earlier);
-        epoch.task == task.epoch.task || epoch.clock <= task.clock_of(epoch.task.id())
+        epoch.task.id() == task.epoch.task.id() || epoch.clock <= task.clock_of(epoch.task.id())
     }
 
     #[inline]

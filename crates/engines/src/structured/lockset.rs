@@ -21,6 +21,7 @@ struct Held {
 pub struct Lockset(Option<Arc<SmallVec<[Held; 2]>>>);
 
 impl Lockset {
+    #[inline]
     pub fn is_empty(&self) -> bool {
         self.0.is_none()
     }
