@@ -4,7 +4,7 @@ LT_INIT([disable-static])
 AC_PROG_CC
 AC_PROG_CXX
 AC_OPENMP
-AC_CHECK_FUNCS([strlcpy strlcat pthread_create MPI_Init omp_get_thread_num])
+AC_CHECK_FUNCS([strlcpy strlcat pthread_create MPI_Init])
 AC_CONFIG_HEADERS([config.h])
 AC_CONFIG_FILES([Makefile])
 AC_OUTPUT

@@ -1,5 +1,5 @@
 project('tally', 'c', 'cpp')
-tally = library('tally', 'tally.c', dependencies: dependency('openmp'))
+tally = library('tally', 'tally.c', c_args: '-fopenmp', link_args: '-fopenmp')
 app = executable('app', 'main.cpp', link_with: tally)
 test('adds_with_care', app)
 test('adds_in_haste', app, args: ['careless'])

@@ -78,7 +78,9 @@ pub fn checked(command: &mut Command, settings: &Settings) -> Result<ExitCode> {
     let mut is_alone = journals.len() == 1;
     let report = merged::merge(&journals, |path| {
         let journal = Journal::load(path)?;
-        is_alone &= journal.process.pid == child.id();
+        // A race that names a test was found under a runner, such as pytest.
+        let names_test = journal.report.races.iter().any(|it| !it.seen_in.is_empty());
+        is_alone &= journal.process.pid == child.id() && !names_test;
         Ok(tests.label(journal))
     })?;
     show(&report, &options, is_alone && status.code().is_some());
