@@ -164,8 +164,6 @@ fn is_instrumented(pc: usize, segments: &[Range<usize>]) -> bool {
 }
 
 /// Every instrumented function that makes a call enters and exits. The others find its cold parts.
-// Inlined, it would make the runtime's own caller look instrumented.
-#[inline(never)]
 fn hooks() -> [usize; 8] {
     unsafe extern "C" {
         fn __tsan_func_entry(pc: usize);
