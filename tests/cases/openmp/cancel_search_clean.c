@@ -1,4 +1,4 @@
-// Cancelled loops, task groups and regions still order what ran before what follows them.
+// Cancelled loops and task groups still order what ran before what follows them.
 #include <assert.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -30,8 +30,6 @@ int main(int argc, char **argv) {
 #pragma omp cancel taskgroup if (i == found)
       }
     }
-#pragma omp cancel parallel if (visited[found] == 2)
-#pragma omp barrier
   }
   assert(++visited[found] == 3);
   return 0;

@@ -2,7 +2,7 @@
 program main
   implicit none
   integer :: i
-  real :: a(64)
+  real, save :: a(64)
   a = 1.0
   !$omp simd
   do i = 2, 64

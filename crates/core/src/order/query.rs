@@ -74,6 +74,14 @@ impl<'a> EpochRef<'a> {
         Arc::ptr_eq(self.node, other.node)
     }
 
+    /// Whether this is, or stands for, an epoch of a task that is joined together with `task`'s.
+    pub fn shares_bag_with(self, task: EpochRef) -> bool {
+        task.node.next().is_some_and(|bag| {
+            let is_bag = |epoch: EpochRef| epoch.shares_node_with(bag);
+            is_bag(self) || self.node.next().is_some_and(is_bag)
+        })
+    }
+
     /// The latest epoch that has the same successors.
     #[inline]
     #[must_use]

@@ -29,7 +29,10 @@ fn a_fatal_signal_stays_fatal_and_leaves_an_incomplete_report() {
         ("SIGTERM", libc::SIGTERM),
     ] {
         let command = format!("ulimit -c 0; rm -f report.json; ./endings {ending}");
-        project.shell(&command).exits(128 + signal).says("race.h:16");
+        project
+            .shell(&command)
+            .exits(128 + signal)
+            .says("race.h:16");
         let report = project.report("report.json");
         assert_eq!(racing_lines(&report, "race.h"), THE_RACE, "{ending}");
         assert!(!report.complete, "{ending}");
@@ -40,7 +43,10 @@ fn a_fatal_signal_stays_fatal_and_leaves_an_incomplete_report() {
 fn exec_leaves_a_report_and_passes_its_arguments_on() {
     let project = project();
     project.shell("./endings exec").exits(4).says("race.h:16");
-    assert_eq!(racing_lines(&project.report("report.json"), "race.h"), THE_RACE);
+    assert_eq!(
+        racing_lines(&project.report("report.json"), "race.h"),
+        THE_RACE
+    );
 }
 
 #[test]
@@ -51,7 +57,11 @@ fn a_merged_report_has_the_races_of_processes_that_wrote_none() {
         let outcome = project.shell(&command).says("race.h:16");
         let report = project.report("all.json");
         assert_eq!(racing_lines(&report, "race.h"), THE_RACE, "{outcome}");
-        assert_eq!(report.complete, matches!(ending, "exec" | "_exit"), "{outcome}");
+        assert_eq!(
+            report.complete,
+            matches!(ending, "exec" | "_exit"),
+            "{outcome}"
+        );
         assert_ne!(outcome.status, Some(0));
     }
 }

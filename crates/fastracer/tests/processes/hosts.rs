@@ -20,7 +20,10 @@ fn abandoned_frames_leave_the_stack() {
     let frames = stacks.flatten().filter_map(|it| it.function.as_deref());
     let names: Vec<_> = frames.collect();
     let has = |name| names.iter().any(|it| it.contains(name));
-    assert!(has("survivor") && has("main") && !has("abandoned"), "{outcome}");
+    assert!(
+        has("survivor") && has("main") && !has("abandoned"),
+        "{outcome}"
+    );
 }
 
 #[test]
@@ -38,7 +41,10 @@ fn other_allocators_recycle_memory_with_no_false_alarm() {
     ] {
         let link = format!("fastracer c++ plugin.o plugin_user.o -l:{allocator} -o linked");
         project.shell(&link).succeeds();
-        for command in ["./linked race", &format!("LD_PRELOAD={allocator} ./plain race")] {
+        for command in [
+            "./linked race",
+            &format!("LD_PRELOAD={allocator} ./plain race"),
+        ] {
             finds_the_race(&project, command).prints("total 80");
         }
     }

@@ -7,7 +7,11 @@ use crate::{built, finds_the_race};
 const PLUGIN: &str = "fastracer c++ -O1 -fno-gnu-unique -shared -fPIC plugin.cpp -o libplugin.so";
 
 fn races_only_when_asked(project: &Project, host: &str) {
-    project.shell(host).succeeds().says_nothing().prints("total 80");
+    project
+        .shell(host)
+        .succeeds()
+        .says_nothing()
+        .prints("total 80");
     finds_the_race(project, &format!("{host} race"));
 }
 
@@ -23,7 +27,10 @@ fn a_host_that_is_not_checked_needs_no_preload() {
     let project = built(&format!("{PLUGIN}; {link}"));
     races_only_when_asked(&project, "./host");
     races_only_when_asked(&project, "python3 plugin_host.py");
-    races_only_when_asked(&project, "LD_PRELOAD=libjemalloc.so.2 python3 plugin_host.py");
+    races_only_when_asked(
+        &project,
+        "LD_PRELOAD=libjemalloc.so.2 python3 plugin_host.py",
+    );
 }
 
 #[test]

@@ -23,8 +23,14 @@ fn short_lived_threads_and_locks_leave_no_memory_behind() {
         let outcome = finds_the_race(&project, &format!("./large {job} {size}"));
         outcome.stdout.trim().parse().unwrap()
     };
-    for (job, size) in [("short-lived-threads", 4_000), ("short-lived-locks", 100_000)] {
+    for (job, size) in [
+        ("short-lived-threads", 4_000),
+        ("short-lived-locks", 100_000),
+    ] {
         let (small, large) = (peak(job, size), peak(job, 10 * size));
-        assert!(2 * large <= 3 * small, "{job}: {small} KiB, then {large} KiB");
+        assert!(
+            2 * large <= 3 * small,
+            "{job}: {small} KiB, then {large} KiB"
+        );
     }
 }

@@ -120,10 +120,7 @@ fn describe(pair: &Pair, possible_hand_off: bool) -> RawRace {
 
 fn is_in_one_simd_loop(Pair { earlier, later, .. }: &Pair) -> bool {
     let origin = || sites::get(sites::get(later.label.site)?.origin);
-    earlier
-        .epoch
-        .as_ref()
-        .shares_node_with(later.epoch.as_ref())
+    earlier.epoch.as_ref().shares_bag_with(later.epoch.as_ref())
         && origin()
             .is_some_and(|it| matches!(it.action, Action::Spawn(name) if name == c"omp simd"))
 }

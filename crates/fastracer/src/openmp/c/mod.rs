@@ -26,10 +26,14 @@ pub fn mark(bytes: &[u8], is_cxx: bool, depth: Depth) -> Option<Vec<u8>> {
         text: Text::new(bytes),
         is_cxx,
     };
+    let has_threadprivate = (0..marker.tokens.0.len()).any(|it| marker.is_threadprivate(it));
     for index in 0..marker.tokens.0.len() {
         let Some(directive) = marker.directive_at(index) else {
             continue;
         };
+        if let Some(mark) = mark::of_region(&directive, has_threadprivate) {
+            marker.surround_statement(index, Some(mark), None, index);
+        }
         let marked = depth == Depth::Full && marker.mark(index, &directive).is_some();
         if !marked && mark::shares_work(&directive) && marker.may_precede(index) {
             marker.surround_statement(index, Some(Mark::new("unmarked", 0)), None, index);
@@ -48,6 +52,15 @@ impl Marker<'_> {
     fn directive_at(&self, index: usize) -> Option<Directive> {
         let text = self.tokens.0.get(index)?.directive()?;
         Some(Directive::parse(&String::from_utf8_lossy(text)))
+    }
+
+    fn is_threadprivate(&self, index: usize) -> bool {
+        let token = self.tokens.0[index];
+        let is_keyword = matches!(token.text, b"thread_local" | b"_Thread_local" | b"__thread");
+        (is_keyword && !self.text.origin(token.start).in_system_header)
+            || self
+                .directive_at(index)
+                .is_some_and(|it| it.clause("threadprivate").is_some())
     }
 
     /// Nothing may come between `target` and `teams`.

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+const ATTRIBUTE: &[u8] = b"[[omp::";
+
 #[derive(Clone, Copy)]
 pub struct Token<'a> {
     pub start: usize,
@@ -20,8 +22,15 @@ impl<'a> Token<'a> {
             .is_some_and(|&it| is_in_word(it) && !it.is_ascii_digit())
     }
 
-    /// What follows `#pragma omp`.
+    /// What follows `#pragma omp`, or is inside an attribute's `directive()`.
     pub fn directive(&self) -> Option<&'a [u8]> {
+        if let Some(rest) = self.text.strip_prefix(ATTRIBUTE) {
+            let inside = rest
+                .strip_prefix(b"directive")
+                .map(<[u8]>::trim_ascii_start);
+            // A sequence is as far beyond us as a metadirective.
+            return inside.map_or(Some(b"metadirective"), |it| it.get(1..));
+        }
         let rest = self.text.strip_prefix(b"#")?.trim_ascii_start();
         let rest = rest
             .strip_prefix(b"pragma")?
@@ -88,7 +97,7 @@ impl<'a> Tokens<'a> {
             start = match self.text(start) {
                 b"" | b"}" => return None,
                 b"{" => return self.after_brackets(start),
-                [b'#', ..] => start + 1,
+                [b'#', ..] | [b'[', b'[', ..] => start + 1,
                 b"[" if self.text(start + 1) == b"[" => self.after_brackets(start)?,
                 b"for" | b"while" | b"switch" => self.after_brackets(start + 1)?,
                 b"do" => return self.after_semicolon(self.after_statement(start + 1)?),
@@ -147,6 +156,7 @@ fn token_length(rest: &[u8]) -> usize {
     };
     match rest {
         [b'#', ..] | [b'/', b'/', ..] => run(|it| it != b'\n'),
+        _ if rest.starts_with(ATTRIBUTE) => after(b")]]", 0),
         [b'/', b'*', ..] => after(b"*/", 2),
         [quote @ (b'"' | b'\''), ..] => {
             let mut length = 1;

@@ -16,6 +16,9 @@ const HARMLESS_CALLS: &str = "if elseif abs sqrt exp log sin cos min max mod rea
 /// Tells the runtime that a `simd` loop's iterations may keep variables in a frame of unknown size.
 const SOME_LOCALS: &str = "1";
 
+/// Added to a loop's flags, so that reports call it `do`.
+const IS_FORTRAN: &str = "_8 + 4";
+
 /// None if there is nothing to mark.
 pub fn mark(bytes: &[u8], form: Form, depth: Depth) -> Option<Vec<u8>> {
     let statements = statements::read(bytes, form);
@@ -24,6 +27,8 @@ pub fn mark(bytes: &[u8], form: Form, depth: Depth) -> Option<Vec<u8>> {
         text: Text::new(bytes),
         form,
     };
+    let mut directives = statements.iter().filter_map(|it| it.directive.as_ref());
+    let has_threadprivate = directives.any(|it| it.clause("threadprivate").is_some());
     let mut in_workshare = false;
     for (index, statement) in statements.iter().enumerate() {
         let Some(directive) = &statement.directive else {
@@ -35,6 +40,9 @@ pub fn mark(bytes: &[u8], form: Form, depth: Depth) -> Option<Vec<u8>> {
         // It allows no calls.
         if in_workshare {
             continue;
+        }
+        if let Some(mark) = mark::of_region(directive, has_threadprivate) {
+            marker.insert(statement.start, &mark, index);
         }
         let marked = depth == Depth::Full && marker.mark(index, directive).is_some();
         if !marked && mark::shares_work(directive) && marker.may_precede(index) {
@@ -194,6 +202,9 @@ impl<'a> Marker<'a> {
                 "0"
             }
             .into();
+        }
+        if directive.has("for") {
+            marks.body.flags += IS_FORTRAN;
         }
         if let Some(before) = &marks.before {
             self.insert(self.statements[index].start, before, index);

@@ -8,6 +8,7 @@ use crate::platform::{caller, entry_point};
 
 const NOWAIT: i64 = 1;
 const REPEATS: i64 = 2;
+const FORTRAN: i64 = 4;
 
 macro_rules! mark {
     ($name:literal, |$site:pat_param, $flag:pat_param, $size:pat_param, $label:pat_param, $pc:pat_param| $body:expr) => {
@@ -27,7 +28,7 @@ macro_rules! unit_marks {
     ($($name:literal => $kind:ident),*) => {$(
         mark!($name, |id, flags, chunk, label, pc| {
             let (nowait, repeats) = (flags & NOWAIT != 0, flags & REPEATS != 0);
-            let site = Site { kind: Kind::$kind, id, nowait, repeats, chunk };
+            let site = Site { kind: Kind::$kind, id, is_fortran: flags & FORTRAN != 0, nowait, repeats, chunk };
             worksharing::begin_unit(frame::current(), site, label, pc)
         });
     )*};
@@ -57,6 +58,7 @@ mark!("capture", |_, _, _, _, _| {
     slots::may_have_claimed(frame::current());
     worksharing::synchronised(frame::current())
 });
+mark!("threadprivate", |_, _, _, _, _| slots::outlast_regions());
 mark!("unmarked", |_, _, _, _, _| unmodelled(
     "the sharing of work in an OpenMP construct that fastracer could not mark"
 ));

@@ -5,8 +5,8 @@ use std::mem::ManuallyDrop;
 
 use super::{Location, Thread};
 use crate::adapters::openmp::model::frame::Frame;
-use crate::adapters::openmp::model::league;
 use crate::adapters::openmp::model::team::Team;
+use crate::adapters::openmp::model::{frame, league, slots, unmodelled};
 use crate::adapters::openmp::stock::{call, library};
 use crate::events;
 use crate::platform::{
@@ -113,6 +113,22 @@ interceptor! {
     // The first call starts the library.
     fn __kmpc_global_thread_num(location: Location) -> Thread = |real, _| {
         library(|| real(location))
+    }
+    // Compilers other than clang emit these.
+    fn __kmpc_fork_call_if | __kmpc_barrier_master | __kmpc_barrier_master_nowait
+        | __kmpc_copyprivate_light (a: usize, b: usize, c: usize, d: usize, e: usize) -> usize
+    = |real, _| {
+        unmodelled("a call to libomp that clang does not emit");
+        library(|| real(a, b, c, d, e))
+    }
+    // With -fnoopenmp-use-tls, the library keeps `threadprivate` variables on its own heap.
+    fn __kmpc_threadprivate_cached(
+        location: Location, thread: Thread, original: usize, size: usize, cache: usize,
+    ) -> usize = |real, _| {
+        if events::checking() {
+            slots::learn(frame::current());
+        }
+        library(|| real(location, thread, original, size, cache))
     }
     fn __kmpc_push_num_threads(location: Location, thread: Thread, count: i32) = |real, _| {
         THREADS.set(Some(count));

@@ -1,102 +1,147 @@
 //! `simd` loops: iterations that are fewer than `safelen` apart are parallel.
 //!
 //! The loop is cut into windows of `safelen` iterations, each a scope. So a pair that is close
-//! enough but straddles two windows is missed.
+//! enough but straddles two windows is missed. Such loops are short and hot, and their dependences
+//! seldom change, so each gets a budget.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
+use std::mem::ManuallyDrop;
 use std::ptr::null_mut;
-use std::sync::Mutex;
 
+use super::may_split;
 use super::worksharing::NO_LABEL;
-use super::{locked, may_split};
 use crate::events::{self, Scope, Task};
 use crate::platform::{self, stack_pointer};
+use crate::reporting::{self, Split};
 
 /// Stands for the end of a frame, where the language has no way to name it.
 const SOME_LOCALS: usize = 1;
+/// How many windows and iterations of one loop in the source a thread checks, unless `split=full`.
+const WINDOWS: u32 = 1 << 10;
+const ITERATIONS: i64 = 1 << 18;
 
-#[derive(Clone, Copy)]
 struct Window {
     /// The id of the loop, or 0 outside any.
-    site: i64,
-    count: i64,
+    site: Cell<i64>,
+    pc: Cell<usize>,
+    count: Cell<i64>,
     /// The stack below this is each iteration's own.
-    private_below: usize,
-    scope: *mut Scope,
-    opener: *mut Task,
+    private_below: Cell<usize>,
+    /// Null in a loop that is not checked.
+    scope: Cell<*mut Scope>,
+    opener: Cell<*mut Task>,
 }
 
-const CLOSED: Window = Window {
-    site: 0,
-    count: 0,
-    private_below: 0,
-    scope: null_mut(),
-    opener: null_mut(),
-};
+/// What a thread remembers of a loop in the source.
+#[derive(Default)]
+struct History {
+    windows: u32,
+    iterations: i64,
+    /// From `open`'s stack pointer to the end of the loop's frame.
+    depth: Option<usize>,
+}
 
-thread_local!(static WINDOW: Cell<Window> = const { Cell::new(CLOSED) });
+thread_local! {
+    static WINDOW: Window = const {
+        Window {
+            site: Cell::new(0),
+            pc: Cell::new(0),
+            count: Cell::new(0),
+            private_below: Cell::new(0),
+            scope: Cell::new(null_mut()),
+            opener: Cell::new(null_mut()),
+        }
+    };
+    static HISTORIES: ManuallyDrop<RefCell<BTreeMap<usize, History>>> =
+        const { ManuallyDrop::new(RefCell::new(BTreeMap::new())) };
+}
 
 /// A `safelen` of 0 means any distance. `locals` is the end of the caller's frame if iterations may
 /// keep variables of their own there, and otherwise 0.
 #[inline]
 pub fn begin_iteration(site: i64, safelen: i64, label: i64, locals: usize, pc: usize) {
-    let mut window = WINDOW.get();
-    if window.site != site || window.count == safelen {
-        // A loop inside another stays part of the outer one's iteration.
-        if (window.site != 0 && window.site != site) || !may_split() || safelen == 1 {
+    WINDOW.with(|window| {
+        let current = window.site.get();
+        if current == 0 || (current == site && safelen > 0 && window.count.get() == safelen) {
+            window.close();
+            window.open(site, locals, pc);
+        } else if current != site {
+            // A loop inside another stays part of the outer one's iteration.
             return;
         }
-        end(site);
-        window = open(site, locals, pc);
-    }
-    let label = if label == NO_LABEL {
-        window.count
-    } else {
-        label
-    };
-    window.count += 1;
-    WINDOW.set(window);
-    events::iteration(label, window.private_below);
-}
-
-#[cold]
-#[inline(never)]
-fn open(site: i64, locals: usize, pc: usize) -> Window {
-    let scope = events::scope_begin(c"omp simd", pc);
-    // SAFETY: the scope is open, and the task is new.
-    let opener = unsafe { events::task_switch(events::fork(scope), false) };
-    let private_below = match locals {
-        0 => stack_pointer(),
-        SOME_LOCALS => frame_end(pc),
-        end => end,
-    };
-    Window {
-        site,
-        count: 0,
-        private_below,
-        scope,
-        opener,
-    }
-}
-
-/// The end of the frame that called the mark at `pc`. Only `open` calls this, always at one depth.
-#[inline(always)]
-fn frame_end(pc: usize) -> usize {
-    static DEPTHS: Mutex<BTreeMap<usize, usize>> = Mutex::new(BTreeMap::new());
-    let sp = stack_pointer();
-    let measure = || events::unchecked(|| platform::frame_end(pc)).map_or(0, |end| end - sp);
-    sp + *locked(&DEPTHS).entry(pc).or_insert_with(measure)
+        if !window.scope.get().is_null() {
+            let count = window.count.replace(window.count.get() + 1);
+            let label = if label == NO_LABEL { count } else { label };
+            events::iteration(label, window.private_below.get());
+        }
+    })
 }
 
 pub fn end(site: i64) {
-    let window = WINDOW.get();
-    if window.site == site {
-        WINDOW.set(CLOSED);
-        // SAFETY: the opener has waited since `open`, and the scope is its innermost.
-        unsafe {
-            events::task_drop(events::task_switch(window.opener, false));
-            events::scope_end(window.scope);
+    WINDOW.with(|window| {
+        if window.site.get() == site {
+            window.close();
         }
+    })
+}
+
+fn with_history<T>(pc: usize, work: impl FnOnce(&mut History) -> T) -> T {
+    HISTORIES.with(|histories| work(histories.borrow_mut().entry(pc).or_default()))
+}
+
+impl Window {
+    #[inline(never)]
+    fn open(&self, site: i64, locals: usize, pc: usize) {
+        self.site.set(site);
+        self.count.set(0);
+        if !may_split() || !with_history(pc, History::allows_another) {
+            return;
+        }
+        let sp = stack_pointer();
+        let measure = || events::unchecked(|| platform::frame_end(pc)).map_or(0, |end| end - sp);
+        self.private_below.set(match locals {
+            0 => sp,
+            SOME_LOCALS => sp + with_history(pc, |it| *it.depth.get_or_insert_with(measure)),
+            end => end,
+        });
+        let scope = events::scope_begin(c"omp simd", pc);
+        self.pc.set(pc);
+        self.scope.set(scope);
+        // SAFETY: the scope is open, and the task is new.
+        self.opener
+            .set(unsafe { events::task_switch(events::fork(scope), false) });
+    }
+
+    fn close(&self) {
+        self.site.set(0);
+        let scope = self.scope.replace(null_mut());
+        if !scope.is_null() {
+            with_history(self.pc.get(), |it| it.iterations += self.count.get());
+            // SAFETY: the opener has waited since `open`, and the scope is its innermost.
+            unsafe {
+                events::task_drop(events::task_switch(self.opener.get(), false));
+                events::scope_end(scope);
+            }
+        }
+    }
+}
+
+impl History {
+    fn allows_another(&mut self) -> bool {
+        const SPENT: u32 = u32::MAX;
+        if self.windows < WINDOWS && self.iterations < ITERATIONS {
+            self.windows += 1;
+            return true;
+        }
+        if reporting::options().split == Split::Full {
+            return true;
+        }
+        if std::mem::replace(&mut self.windows, SPENT) != SPENT {
+            let message = "a simd loop ran so often that its later runs were taken as sequential, \
+                which can hide a race; `split=full` checks them all";
+            events::warn("coarsened-loop", message, false);
+        }
+        false
     }
 }

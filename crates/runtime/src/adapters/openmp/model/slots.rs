@@ -3,7 +3,8 @@
 //! Two pieces of such code on one thread are taken not to race. Their true races show only between
 //! threads, so [`Turnout`] keeps one thread from taking all the work.
 
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::cell::Cell;
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use super::frame::{Frame, Role};
@@ -11,12 +12,28 @@ use super::may_split;
 use crate::adapters::openmp::stock;
 use crate::events;
 
+/// Whether the program has variables in which a thread can keep its number.
+static OUTLASTS_REGIONS: AtomicBool = AtomicBool::new(false);
+thread_local!(static HAS_LEARNT: Cell<bool> = const { Cell::new(false) });
+
+pub fn outlast_regions() {
+    OUTLASTS_REGIONS.store(true, Relaxed);
+}
+
+/// Called as a member or task starts on a thread that may remember its number.
+pub fn recall(frame: &Frame) {
+    if OUTLASTS_REGIONS.load(Relaxed) && HAS_LEARNT.get() {
+        learn(frame);
+    }
+}
+
 /// The code in `frame` has learnt, or acts as if it had learnt, its thread number.
 pub fn learn(frame: &Frame) {
     let team = frame.team();
     if team.is_serial() {
         return;
     }
+    HAS_LEARNT.set(true);
     if !frame.is_on_top() {
         // Another runtime's task has asked.
         events::hold_slot(team.id, stock::thread_number());

@@ -109,6 +109,7 @@ impl Created {
             }
             let frame = self.frame(Role::Deferred);
             self.begin(&frame);
+            slots::recall(&frame);
             body();
             self.end(&frame);
             events::task_end();

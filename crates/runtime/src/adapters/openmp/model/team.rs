@@ -10,7 +10,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use super::exclusion::ContentionGroup;
 use super::frame::{self, Frame, Role};
 use super::ordered::Ordered;
-use super::slots::Turnout;
+use super::slots::{self, Turnout};
 use super::{Mailbox, locked, may_split, tasks, worksharing};
 use crate::adapters::openmp::stock;
 use crate::events::{self, Construct, Scope};
@@ -150,6 +150,7 @@ impl Team {
         events::act_for(owner);
         events::own_stack(owner);
         frame.enter();
+        slots::recall(&frame);
         body();
         worksharing::end_phase(&frame);
         frame.leave();

@@ -37,8 +37,9 @@ pub enum Kind {
 }
 
 impl Kind {
-    fn construct(self) -> Construct {
+    fn construct(self, is_fortran: bool) -> Construct {
         match self {
+            Self::StaticLoop | Self::DynamicLoop if is_fortran => c"omp do",
             Self::StaticLoop | Self::DynamicLoop => c"omp for",
             Self::Distribute => c"omp distribute",
             Self::Loop => c"omp loop",
@@ -60,6 +61,7 @@ pub struct Site {
     pub kind: Kind,
     /// Tells constructs apart. Never 0.
     pub id: i64,
+    pub is_fortran: bool,
     pub nowait: bool,
     /// Whether the mark is in an inner loop, so that only a new label starts an iteration.
     pub repeats: bool,
@@ -179,12 +181,12 @@ fn open_share(frame: &Frame, site: Site, pc: usize) {
         Kind::StaticLoop | Kind::Distribute | Kind::Masked
     )
     .then(|| (site.kind, chunk_size(frame, site)));
+    let construct = site.kind.construct(site.is_fortran);
     let mut member = null_mut();
     let mut prologue = work.prologue.borrow_mut();
     if let Some(prologue) = &*prologue {
-        let carrier = site.kind.construct();
         // SAFETY: the team's scope is open, and the task is new.
-        member = unsafe { frame.switch(events::fork_as(frame.team().scope, carrier, pc)) };
+        member = unsafe { frame.switch(events::fork_as(frame.team().scope, construct, pc)) };
         events::receive(prologue);
         let lanes = work.lanes.borrow();
         if let Some((_, earlier)) = lanes.iter().find(|(it, _)| Some(*it) == lane) {
@@ -193,7 +195,7 @@ fn open_share(frame: &Frame, site: Site, pc: usize) {
     } else if site.nowait {
         *prologue = Some(events::send());
     }
-    let scope = events::scope_begin(site.kind.construct(), pc);
+    let scope = events::scope_begin(construct, pc);
     // SAFETY: the scope is open, and the task is new.
     let opener = unsafe { frame.switch(events::fork(scope)) };
     work.share.set(Some(Share {
