@@ -2,6 +2,7 @@
 //!
 //! `FASTRACER_SEEDS` sets the number of programs for each test.
 
+use fastracer_core::tasks::Precision::{Blurred, Exact, Unticked};
 use fastracer_core::testing::{
     Block, Constructs, Event, Limits, Rng, Statement, Trace, generate, oracle, replay, schedule,
 };
@@ -96,14 +97,8 @@ fn limits_invent_no_race_and_lose_none_silently() {
     let mut losses = 0;
     for_each_trace(Constructs::ALL, |trace, seed| {
         let truth = oracle(trace);
-        for limits in [
-            Limits {
-                cap: 1,
-                blur: false,
-            },
-            Limits { cap: 2, blur: true },
-            Limits { cap: 0, blur: true },
-        ] {
+        for (cap, precision) in [(1, Exact), (2, Blurred), (0, Blurred), (0, Unticked)] {
+            let limits = Limits { cap, precision };
             let verdict = replay(trace, limits);
             assert!(
                 verdict.races.is_subset(&truth),
@@ -172,7 +167,14 @@ mod faults_of_the_paper {
         for seed in 0..300 {
             let trace = schedule(&mut Rng::with_seed(seed), &program).unwrap();
             for cap in [0, 2] {
-                let found = replay(&trace, Limits { cap, blur: false }).races;
+                let found = replay(
+                    &trace,
+                    Limits {
+                        cap,
+                        precision: Exact,
+                    },
+                )
+                .races;
                 assert_eq!(Vec::from_iter(found), races, "{trace:?}");
             }
         }

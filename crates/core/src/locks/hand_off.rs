@@ -8,7 +8,7 @@
 use smallvec::SmallVec;
 
 use crate::order::{Epoch, Knowledge};
-use crate::tasks::{Message, Task};
+use crate::tasks::{Audience, Message, Task};
 
 /// How many spans a section and a lock tell apart. Further ones are lumped together, which can
 /// add an edge but never loses one.
@@ -126,6 +126,7 @@ pub struct LockRecord {
     /// The values as their writers announced them, oldest first.
     announced: Vec<(Span, Message)>,
     open_sections: Vec<OpenSection>,
+    pub audience: Audience,
 }
 
 /// A section that spawned or released, so that another section can follow its beginning.
@@ -177,14 +178,20 @@ impl LockRecord {
 
     /// Takes the edges of the section's reads so far. A value that it replaced is only a possible
     /// hand-off, and only if that was a pointer or `is_zero` now.
-    pub fn collect(&self, section: &Footprint, task: &mut Task, is_zero: impl Fn(Span) -> bool) {
+    pub fn collect(
+        &mut self,
+        section: &Footprint,
+        task: &mut Task,
+        is_zero: impl Fn(Span) -> bool,
+    ) {
+        let mut audience = std::mem::take(&mut self.audience);
         for &(span, was_pointer) in &section.read {
             if !section.has_written(span) {
-                self.messages_in(span, |message| task.acquire(message));
+                self.messages_in(span, |message| audience.acquire(task, message));
                 continue;
             }
             for (_, message) in self.announced.iter().filter(|it| it.0.overlaps(span)) {
-                task.acquire(message);
+                audience.acquire(task, message);
             }
             if was_pointer || is_zero(span) {
                 self.messages_in(span, |message| task.acquire_possibly(message));
@@ -192,8 +199,9 @@ impl LockRecord {
         }
         if section.read_more {
             self.all_messages()
-                .for_each(|message| task.acquire(message));
+                .for_each(|message| audience.acquire(task, message));
         }
+        self.audience = audience;
     }
 
     /// Leaves the task's past with the values that the section wrote. `began` is given if the

@@ -54,18 +54,9 @@ impl Knowledge {
     /// Adds an epoch, and the moments at which its ancestors spawned it.
     pub(crate) fn learn(&mut self, epoch: EpochRef) {
         let (mut node, mut time) = (&**epoch.node, epoch.time);
-        loop {
-            let is_new = match node.next().filter(|_| node.is_blurred()) {
-                Some(blur) => {
-                    self.certain.raise(blur.node.assign_number(), blur.time);
-                    true
-                }
-                None => self.certain.raise(node.assign_number(), time) == Time::NEVER,
-            };
-            // A node that was known already came with its ancestors.
-            let Some(parent) = node.parent().filter(|_| is_new) else {
-                break;
-            };
+        // A node that was known already came with its ancestors.
+        while self.certain.raise(node.assign_number(), time) == Time::NEVER {
+            let Some(parent) = node.parent() else { break };
             (node, time) = (parent.node, parent.time);
         }
     }

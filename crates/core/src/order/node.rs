@@ -34,8 +34,8 @@ struct TaskNode {
     depth: u32,
     /// The iteration that runs now. All earlier ones are over, and none of them spawned.
     iteration: AtomicU16,
-    /// Its bag is a blur.
-    blurred: bool,
+    /// Takes the place of `next`, once a release of the task was blurred.
+    blur: OnceLock<Epoch>,
     /// An ancestor, chosen so that any other is a logarithmic number of jumps away.
     jump: Option<Ancestor>,
     /// One for the task while it runs, and one for each child with a running descendant.
@@ -47,7 +47,7 @@ struct TaskNode {
 }
 
 struct BagNode {
-    /// It holds the iterations of a long loop that may have released. They are not told apart:
+    /// It holds the tasks and iterations whose releases are not told apart:
     /// whoever acquires one is assumed to follow all.
     is_blur: bool,
     blur: Mutex<Weak<Node>>,
@@ -72,7 +72,6 @@ unsafe impl Sync for Ancestor {}
 
 impl Node {
     pub(crate) fn task(parent: Option<Epoch>, home: Arc<Node>) -> Arc<Self> {
-        let blurred = home.is_blur();
         let above = parent.as_ref().map(|parent| &*parent.node);
         if let Some(task) = above.and_then(Node::as_task) {
             task.pending.fetch_add(1, Relaxed);
@@ -80,7 +79,7 @@ impl Node {
         let task = TaskNode {
             depth: above.map_or(0, |above| above.depth() + 1),
             iteration: AtomicU16::new(0),
-            blurred,
+            blur: OnceLock::new(),
             jump: above.map(|above| Ancestor(above.jump_for_child().into())),
             pending: AtomicU64::new(1),
             leak: AtomicU64::new(0),
@@ -109,7 +108,7 @@ impl Node {
     }
 
     /// The blur within a bag.
-    pub(crate) fn blur_in(home: &Arc<Self>) -> Arc<Self> {
+    fn blur_in(home: &Arc<Self>) -> Arc<Self> {
         let Some(bag) = home.as_bag() else {
             return home.clone();
         };
@@ -176,7 +175,28 @@ impl Node {
 
     #[inline]
     pub(crate) fn next(&self) -> Option<EpochRef<'_>> {
-        self.next.get().map(Epoch::as_ref)
+        let blur = self.as_task().and_then(|task| task.blur.get());
+        blur.or(self.next.get()).map(Epoch::as_ref)
+    }
+
+    /// A task's bag.
+    #[inline]
+    pub(crate) fn home(&self) -> Option<&Arc<Node>> {
+        self.next.get().map(|home| &home.node)
+    }
+
+    /// Moves the task into the blur of its bag, and returns that.
+    #[inline]
+    pub(crate) fn blur(&self) -> Option<EpochRef<'_>> {
+        let (task, home) = (self.as_task()?, self.home()?);
+        Some(
+            task.blur
+                .get_or_init(|| Epoch {
+                    node: Self::blur_in(home),
+                    time: Time::START,
+                })
+                .as_ref(),
+        )
     }
 
     /// Whether all that follows `time` is reached through `next`.
@@ -244,11 +264,6 @@ impl Node {
         }
         let parent = node.parent()?;
         std::ptr::eq(&**parent.node, ancestor).then_some(parent.time)
-    }
-
-    #[inline]
-    pub fn is_blurred(&self) -> bool {
-        self.as_task().is_some_and(|task| task.blurred)
     }
 
     #[inline]
@@ -392,7 +407,11 @@ impl Drop for Node {
     /// Chains of nodes are as long as the program's recursion, so they are freed in a loop.
     fn drop(&mut self) {
         fn unlink(node: &mut Node, orphans: &mut SmallVec<[Node; 2]>) {
-            let links = [node.anchor.take(), node.next.take()];
+            let blur = match &mut node.role {
+                Role::Task(task) => task.blur.take(),
+                Role::Bag(_) => None,
+            };
+            let links = [node.anchor.take(), node.next.take(), blur];
             orphans.extend(
                 links
                     .into_iter()

@@ -24,9 +24,7 @@ impl Task {
 
     /// Starts an iteration: parallel to the task's other iterations, and after what the task did
     /// before the first. `accessed` says whether that was anything.
-    ///
-    /// An iteration that releases needs a node to itself. Past a budget, `blur` can decline that.
-    pub fn iterate(&mut self, label: i64, accessed: bool, blur: impl FnOnce() -> bool) -> Step {
+    pub fn iterate(&mut self, label: i64, accessed: bool) -> Step {
         let node = &self.now.epoch.node;
         let time = self.now.epoch.time;
         let mut step = Step::NewNode;
@@ -34,15 +32,13 @@ impl Task {
             self.known_at_start = self.now.known.clone();
             if accessed || self.entangled || self.released {
                 let prologue = self.now.epoch.clone();
-                self.move_to_node(Some(prologue), false);
+                self.move_to_node(Some(prologue));
             } else {
                 step = Step::SameNode;
             }
         } else {
-            let needs_own_node = self.released && !node.is_blurred();
-            if self.entangled || needs_own_node || time.iteration() == u16::MAX {
-                let blurred = node.is_blurred() || (needs_own_node && !self.entangled && blur());
-                self.move_to_node(node.parent().map(|parent| parent.to_owned()), blurred);
+            if !self.may_reuse_node() || time.iteration() == u16::MAX {
+                self.move_to_node(node.parent().map(|parent| parent.to_owned()));
             } else {
                 step = Step::SameNode;
             }
@@ -65,19 +61,11 @@ impl Task {
     /// Whether another iteration may follow on the current node.
     #[inline]
     pub fn may_reuse_node(&self) -> bool {
-        let node = &self.now.epoch.node;
-        self.now.epoch.time.iteration() > 0
-            && !self.entangled
-            && (!self.released || node.is_blurred())
+        self.now.epoch.time.iteration() > 0 && !self.entangled && !self.released
     }
 
-    fn move_to_node(&mut self, parent: Option<Epoch>, blurred: bool) {
-        let bag = if blurred {
-            Node::blur_in(self.home())
-        } else {
-            self.home().clone()
-        };
-        let node = Node::task(parent, bag);
+    fn move_to_node(&mut self, parent: Option<Epoch>) {
+        let node = Node::task(parent, self.home().clone());
         self.leave_node();
         std::mem::replace(
             &mut self.now.epoch,

@@ -3,11 +3,47 @@
 use smallvec::SmallVec;
 
 use super::Task;
-use crate::order::{Epoch, EpochRef, Knowledge, Order, Time};
+use crate::order::{Epoch, EpochRef, Knowledge, Order};
 
 /// This many releases are kept as they came. Most messages are replaced before anyone acquires
 /// them, so they never pay for a clock map.
 const RECENT_RELEASES: usize = 2;
+
+/// How many releases may pass unacquired before the next is taken to be in vain.
+const UNHEARD: u8 = 8;
+
+/// How a release is described. The cheaper ways let an acquire follow too much, which can hide a
+/// race and then raises a doubt, but never invents one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Precision {
+    #[default]
+    Exact,
+    /// The task's clock stays, so the release also covers what the task does until its next tick.
+    Unticked,
+    /// It names only the blur of the task's bag, so it takes no memory and keeps nothing alive.
+    Blurred,
+}
+
+/// Whether the releases on one lock or variable reach anyone. Those of a mere counter do not.
+#[derive(Default)]
+pub struct Audience {
+    releases: u8,
+    has_acquired: bool,
+}
+
+impl Audience {
+    /// Counts a release, and returns whether it is probably in vain.
+    #[inline]
+    pub fn is_absent(&mut self) -> bool {
+        self.releases = self.releases.saturating_add(1);
+        !self.has_acquired && self.releases > UNHEARD
+    }
+
+    #[inline]
+    pub fn acquire(&mut self, task: &mut Task, message: &Message) {
+        self.has_acquired |= task.acquire(message);
+    }
+}
 
 /// The past of one or more releases.
 #[derive(Clone, Default)]
@@ -16,6 +52,7 @@ pub struct Message {
     known: Knowledge,
     /// Whether `known` holds more than the past of `recent`.
     has_older: bool,
+    has_unticked: bool,
 }
 
 impl Message {
@@ -27,45 +64,58 @@ impl Message {
     pub fn merge(&mut self, other: &Self) {
         self.known.join(&other.known);
         self.has_older |= other.has_older;
+        self.has_unticked |= other.has_unticked;
         for epoch in &other.recent {
             self.add(epoch.as_ref());
         }
     }
 
     /// Adds the task's past. Call [`Task::mark_release`] before the task goes on.
+    #[inline]
     pub fn add_past_of(&mut self, task: &Task) {
-        let now = task.epoch();
-        if self.recent.len() == RECENT_RELEASES
-            && !self
-                .recent
-                .iter()
-                .any(|epoch| epoch.as_ref().shares_node_with(now))
-        {
+        self.known.join(&task.now.known);
+        self.has_unticked |= task.precision == Precision::Unticked;
+        let node = &task.now.epoch.node;
+        if task.precision == Precision::Blurred {
+            node.parent()
+                .into_iter()
+                .chain(node.blur())
+                .for_each(|epoch| self.add(epoch));
+            return;
+        }
+        let is_own = |epoch: &Epoch| epoch.as_ref().shares_node_with(task.epoch());
+        if self.recent.len() == RECENT_RELEASES && !self.recent.iter().any(is_own) {
             self.recent
                 .retain(|epoch| !epoch.as_ref().order(&task.now).is_certain());
         }
-        self.known.join(&task.now.known);
-        self.add(now);
+        self.add(task.epoch());
     }
 
     /// Like [`Self::add_past_of`], in place of all that the message held.
     pub fn set_to_past_of(&mut self, task: &Task) {
+        // What is about to be added again stays, since counting references is costly.
+        let is_blurred = task.precision == Precision::Blurred;
+        let kept = if is_blurred {
+            task.now.epoch.node.blur()
+        } else {
+            Some(task.epoch())
+        };
         self.recent
-            .retain(|epoch| epoch.as_ref().shares_node_with(task.epoch()));
-        self.add(task.epoch());
+            .retain(|epoch| kept.is_some_and(|kept| kept.shares_node_with(epoch.as_ref())));
         if !self.known.is(&task.now.known) {
             self.known = task.now.known.clone();
         }
-        self.has_older = false;
+        (self.has_older, self.has_unticked) = (false, false);
+        self.add_past_of(task);
     }
 
+    #[inline]
     fn add(&mut self, epoch: EpochRef) {
         if let Some(same) = self
             .recent
             .iter_mut()
             .find(|known| known.as_ref().shares_node_with(epoch))
         {
-            self.has_older |= same.time.iteration() != epoch.time.iteration();
             same.time = same.time.max(epoch.time);
             return;
         }
@@ -86,15 +136,27 @@ impl Message {
 }
 
 impl Task {
+    /// Holds for the next release alone.
+    #[inline]
+    pub fn set_precision(&mut self, precision: Precision) {
+        self.precision = precision;
+    }
+
     /// Ends the moment that messages were just given.
     #[inline]
     pub fn mark_release(&mut self) {
-        let node = &self.now.epoch.node;
-        if node.is_blurred() {
-            // Its blur is the way out, but its ancestors must learn that there is one.
-            node.leak_at(Time::START);
-        } else {
-            self.mark_way_out();
+        let now = self.now.epoch.as_ref();
+        match std::mem::take(&mut self.precision) {
+            Precision::Exact => self.mark_way_out(),
+            Precision::Unticked => {
+                now.node.leak_at(now.time);
+                self.released = true;
+            }
+            Precision::Blurred => {
+                if let Some(parent) = now.node.parent() {
+                    parent.node.leak_at(parent.time);
+                }
+            }
         }
     }
 
@@ -114,10 +176,20 @@ impl Task {
         message
     }
 
-    pub fn acquire(&mut self, message: &Message) {
-        if !self.follows(message) {
+    /// Returns false if the task followed the message already.
+    pub fn acquire(&mut self, message: &Message) -> bool {
+        let is_news = !self.follows(message);
+        if is_news {
             message.teach(&mut self.now.known);
+            self.acquired_vaguely |= message.has_unticked;
         }
+        is_news
+    }
+
+    /// Whether the task may follow more than it should, by an acquire since the last call.
+    #[inline]
+    pub fn take_doubt(&mut self) -> bool {
+        std::mem::take(&mut self.acquired_vaguely)
     }
 
     /// Notes an edge that decides no race, but can make one a possible hand-off.

@@ -8,6 +8,6 @@ mod task;
 
 pub use group::Group;
 pub use iteration::Step;
-pub use message::Message;
+pub use message::{Audience, Message, Precision};
 pub use scope::Scope;
 pub use task::Task;

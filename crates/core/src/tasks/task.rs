@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::Scope;
+use super::{Precision, Scope};
 use crate::mix;
 use crate::order::{Epoch, EpochRef, Knowledge, Node, Point, Time};
 
@@ -32,6 +32,10 @@ pub struct Task {
     pub(super) entangled: bool,
     pub(super) released: bool,
     pub(super) misguessed: bool,
+    /// How its next release is described.
+    pub(super) precision: Precision,
+    /// It acquired an unticked release, and has not said so yet.
+    pub(super) acquired_vaguely: bool,
 }
 
 impl Task {
@@ -62,6 +66,8 @@ impl Task {
             entangled: false,
             released: false,
             misguessed: false,
+            precision: Precision::Exact,
+            acquired_vaguely: false,
         }
     }
 
@@ -76,10 +82,7 @@ impl Task {
     }
 
     pub(super) fn home(&self) -> &Arc<Node> {
-        let bag = self.now.epoch.node.next().expect("a task has a bag").node;
-        bag.next()
-            .filter(|_| bag.is_blur())
-            .map_or(bag, |home| home.node)
+        self.now.epoch.node.home().expect("a task has a bag")
     }
 
     /// Returns the moment that just ended.

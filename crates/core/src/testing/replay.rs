@@ -6,14 +6,14 @@ use std::sync::Arc;
 use super::{Access, Event, Races, Trace};
 use crate::history::{self, Draft, Entry, Kind, Label, Outcome, Pair};
 use crate::locks::{Held, Hold, Lockset};
-use crate::tasks::{Group, Message, Scope, Task};
+use crate::tasks::{Group, Message, Precision, Scope, Task};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Limits {
     /// The cap on a class of a history. 0 means none.
     pub cap: usize,
-    /// Whether loops are blurred as soon as they release.
-    pub blur: bool,
+    /// How releases are described.
+    pub precision: Precision,
 }
 
 #[derive(Debug, Default)]
@@ -99,7 +99,7 @@ impl Replay {
             Event::BeginScope => scopes.push((task.begin_scope(), held.lend())),
             Event::Barrier => drop(scopes.last()?.0.advance()),
             Event::EndScope => task.end_scope(&scopes.pop()?.0),
-            Event::Iterate => drop(task.iterate(0, false, || self.limits.blur)),
+            Event::Iterate => drop(task.iterate(0, false)),
             Event::TaskWait => task.wait_children(),
             Event::Wait { group } => task.wait_for(self.groups.entry(group).or_default()),
             Event::Lock { lock, shared } => held.take(Hold::new(lock as u64, lock, shared)),
@@ -107,8 +107,17 @@ impl Replay {
                 .give_up(lock as u64, task)
                 .into_iter()
                 .for_each(|pair| self.report(&pair)),
-            Event::Release(flag) => self.flags.entry(flag).or_default().merge(&task.release()),
-            Event::Acquire(flag) => task.acquire(self.flags.entry(flag).or_default()),
+            Event::Release(flag) => {
+                // Some stay exact, as in a real run.
+                if flag == 0 {
+                    task.set_precision(self.limits.precision);
+                }
+                self.flags.entry(flag).or_default().merge(&task.release());
+            }
+            Event::Acquire(flag) => {
+                task.acquire(self.flags.entry(flag).or_default());
+                self.verdict.doubt |= task.take_doubt();
+            }
             Event::End => {}
         }
         None

@@ -188,7 +188,7 @@ pub fn report(findings: &mut Findings) {
             ),
             Doubt::Blur => (
                 "coarsened-loop",
-                "many iterations of a loop synchronise, so their order is approximate, which can hide a race; `split=full` keeps it exact",
+                "a loop synchronises so often that its order is approximate, which can hide a race; `split=full` keeps it exact",
             ),
         };
         reporting::warn(kind, message, stack_of(site), false);

@@ -1,11 +1,15 @@
 //! Atomic operations and fences. Each runs together with the change to its variable's message.
 
+use std::cell::Cell;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
 use fastracer_core::tasks::Message;
 
 use super::Task;
 use crate::check::slow::{self, Access};
 use crate::check::{Op, fast};
 use crate::platform;
+use crate::shadow::GRANULE;
 use crate::shadow::objects::{self, Object};
 use crate::thread::{self, Entered, Thread};
 
@@ -29,6 +33,43 @@ impl Order {
 
     pub fn releases(self) -> bool {
         self.level() >= 3
+    }
+}
+
+/// Set by the first acquire fence. Until then a relaxed read need not look for a message.
+static USES_FENCES: AtomicBool = AtomicBool::new(false);
+
+/// The variables that a thread last read with no order, for the program's first acquire fence.
+pub struct RelaxedReads {
+    addresses: [Cell<usize>; 16],
+    latest: Cell<usize>,
+}
+
+impl RelaxedReads {
+    pub const fn new() -> Self {
+        Self {
+            addresses: [const { Cell::new(0) }; 16],
+            latest: Cell::new(0),
+        }
+    }
+
+    /// Returns false if the caller must fetch the message itself.
+    #[inline(always)]
+    fn note(&self, address: usize) -> bool {
+        let is_enough = !USES_FENCES.load(Relaxed);
+        let slot = |index: usize| &self.addresses[index % self.addresses.len()];
+        if is_enough && slot(self.latest.get()).get() != address {
+            self.latest.set(self.latest.get().wrapping_add(1));
+            slot(self.latest.get()).set(address);
+        }
+        is_enough
+    }
+
+    fn take(&self) -> impl Iterator<Item = usize> {
+        self.addresses
+            .iter()
+            .map(Cell::take)
+            .filter(|&address| address != 0)
     }
 }
 
@@ -69,11 +110,26 @@ impl AtomicState {
 impl Task {
     pub(super) fn fence(&mut self, entered: &mut Entered, acquire: bool, release: bool) {
         self.twin.fence(acquire, release);
+        if acquire {
+            if !USES_FENCES.load(Relaxed) {
+                USES_FENCES.store(true, Relaxed);
+            }
+            for object in entered
+                .thread
+                .relaxed_reads
+                .take()
+                .filter_map(objects::find)
+            {
+                let mut content = object.content();
+                content.deliver_to(&mut self.core);
+                self.twin.load(&content.twin, true);
+            }
+        }
         if let Some(state) = self.atomics.as_mut().filter(|_| acquire) {
             self.core.acquire(&std::mem::take(&mut state.loaded));
             for (object, serial) in std::mem::take(&mut state.updated).into_iter().flatten() {
                 if object.serial() == serial {
-                    self.core.acquire(&object.content().message);
+                    object.content().deliver_to(&mut self.core);
                 }
             }
         }
@@ -81,6 +137,15 @@ impl Task {
             self.open_up(entered);
             self.atomics.get_or_insert_default().fenced = self.core.release();
         }
+    }
+}
+
+#[inline(always)]
+fn check(address: usize, size: usize, op: Op, pc: usize) {
+    if size <= GRANULE {
+        fast::small(address, size, op, pc)
+    } else {
+        fast::range(address, size, op, pc)
     }
 }
 
@@ -102,11 +167,12 @@ fn peek<T>(thread: &Thread, look: impl FnOnce(&AtomicState) -> T) -> Option<T> {
         .map(look)
 }
 
-#[inline]
+#[inline(always)]
 pub fn load<T>(address: usize, size: usize, order: Order, pc: usize, real: impl Fn() -> T) -> T {
     let mut value = real();
     // A release makes the object and changes its version before it stores.
     if let Some(thread) = concerned(address)
+        && (order.acquires() || !thread.relaxed_reads.note(address))
         && let Some(object) = objects::find(address)
     {
         let (serial, version) = (object.serial(), object.version());
@@ -117,18 +183,18 @@ pub fn load<T>(address: usize, size: usize, order: Order, pc: usize, real: impl 
             load_message(object, order, &mut || value = real());
         }
     }
-    fast::range(address, size, Op::AtomicRead, pc);
+    check(address, size, Op::AtomicRead, pc);
     value
 }
 
 fn load_message(object: &'static Object, order: Order, reload: &mut dyn FnMut()) {
     super::task_event(|_, task| {
-        let content = object.content();
+        let mut content = object.content();
         reload();
         task.twin.load(&content.twin, order.acquires());
         let state = task.atomics.get_or_insert_default();
         match order.acquires() {
-            true => task.core.acquire(&content.message),
+            true => content.deliver_to(&mut task.core),
             false => state.loaded.merge(&content.message),
         }
         let same = state.seen.iter().position(|seen| seen.0 == object.serial());
@@ -163,7 +229,9 @@ pub fn change(change: Change, real: &mut dyn FnMut() -> bool) {
         order.level() == 0
             && failure.level() == 0
             && peek(thread, |state| state.fenced.is_empty()) != Some(false)
-            && (op == Op::AtomicWrite || objects::find(address).is_none())
+            && (op == Op::AtomicWrite
+                || thread.relaxed_reads.note(address)
+                || objects::find(address).is_none())
     };
     let entered = concerned(address)
         .filter(|thread| !orders_nothing(thread))
@@ -172,7 +240,7 @@ pub fn change(change: Change, real: &mut dyn FnMut() -> bool) {
         entered.with_task(|entered, task| change_message(entered, task, change, real))?
     });
     if done.is_none() {
-        fast::range(address, size, op, pc);
+        check(address, size, op, pc);
         real();
     }
 }
@@ -205,7 +273,7 @@ fn change_message(
         // An update whose result is unused tells the task nothing, so it must not chain iterations.
         if (if stored { order } else { failure }).acquires() && !entered.result_is_unused(pc, size)
         {
-            task.core.acquire(&content.message);
+            content.deliver_to(&mut task.core);
         } else {
             task.atomics.get_or_insert_default().note_update(object);
         }
@@ -219,6 +287,10 @@ fn change_message(
         task.twin.store(&mut content.twin, order.releases());
     }
     if stored && order.releases() {
+        task.choose_precision(
+            entered,
+            op == Op::AtomicUpdate && content.audience.is_absent(),
+        );
         match op {
             Op::AtomicWrite => content.message.set_to_past_of(&task.core),
             _ => content.message.add_past_of(&task.core),

@@ -34,6 +34,7 @@ pub fn release(address: usize) {
         if let Some(object) = entered.objects.find_or_make(address) {
             let mut content = object.content();
             object.bump_version();
+            task.choose_precision(entered, false);
             content.message.add_past_of(&task.core);
             task.core.mark_release();
             task.twin.store(&mut content.twin, true);
@@ -62,6 +63,7 @@ pub fn ignore_edges(ignore: bool) {
 pub fn send() -> Message {
     let sent = task_event(|entered, task| {
         task.open_up(entered);
+        task.choose_precision(entered, false);
         let mut twin = Clock::default();
         task.twin.store(&mut twin, true);
         Message {

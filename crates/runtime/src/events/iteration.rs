@@ -3,14 +3,7 @@
 use fastracer_core::tasks::Step;
 
 use super::Task;
-use crate::reporting::{self, Split};
 use crate::thread::{self, Entered};
-
-/// How many iterations that release get a node each: in one task, and on one thread. Past that
-/// their loop is blurred, so that a lock or a counter in a long loop costs no memory.
-const EXACT_PER_TASK: u32 = 1024;
-const EXACT_PER_THREAD: u64 = 4096;
-const EXACT_AT_LEAST: u32 = 2;
 
 /// The stack below `sp` is fresh for the iteration. 0 leaves the stack as it is.
 #[inline(always)]
@@ -53,15 +46,7 @@ impl Task {
         self.collect_hand_offs(entered);
         self.renew_owners(entered);
         self.end_slot(entered, is_first);
-        let blur = || {
-            self.exact_iterations += 1;
-            entered.exact_iterations += 1;
-            let spent = self.exact_iterations > EXACT_PER_TASK
-                || (entered.exact_iterations > EXACT_PER_THREAD
-                    && self.exact_iterations > EXACT_AT_LEAST);
-            spent && reporting::options().split != Split::Full
-        };
-        if self.core.iterate(label, self.accessed, blur) == Step::NewNode {
+        if self.core.iterate(label, self.accessed) == Step::NewNode {
             self.node_salt = entered.nonce();
         }
         self.twin.iterate();

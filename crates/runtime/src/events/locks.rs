@@ -137,6 +137,10 @@ impl Task {
         {
             let record = content.record.get_or_insert_default();
             record.collect(&section.footprint, &mut self.core, is_zero);
+            if section.footprint.has_writes() && !has_opened_up && !section.announces {
+                self.choose_precision(entered, record.audience.is_absent());
+            }
+            let section = &self.belongings.sections[index];
             record.leave(
                 &section.footprint,
                 &mut self.core,
@@ -147,7 +151,7 @@ impl Task {
                 record.announce();
             }
         }
-        let serial = section.serial;
+        let serial = self.belongings.sections[index].serial;
         let sections = &mut self.belongings.sections;
         if index + 1 == sections.len() {
             sections.truncate(index)
@@ -183,8 +187,8 @@ impl Task {
             if section.footprint.has_read(memory) {
                 if let Some(record) = section
                     .content()
-                    .as_ref()
-                    .and_then(|content| content.record.as_ref())
+                    .as_mut()
+                    .and_then(|content| content.record.as_mut())
                 {
                     record.collect(&section.footprint.within(memory), &mut self.core, is_zero);
                 }
@@ -220,8 +224,8 @@ impl Task {
         {
             if let Some(record) = section
                 .content()
-                .as_ref()
-                .and_then(|content| content.record.as_ref())
+                .as_mut()
+                .and_then(|content| content.record.as_mut())
             {
                 record.collect(&section.footprint, &mut self.core, is_zero);
             }

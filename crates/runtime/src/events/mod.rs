@@ -8,6 +8,7 @@ mod iteration;
 mod locks;
 mod memory;
 mod owners;
+mod precision;
 mod process;
 mod spawning;
 mod task;

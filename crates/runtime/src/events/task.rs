@@ -42,7 +42,7 @@ pub struct Task {
     /// Not 0 once something was cached that holds for this iteration alone.
     pub(crate) iteration_salt: u64,
     pub(super) atomics: Option<Box<AtomicState>>,
-    pub(super) exact_iterations: u32,
+    pub(super) releases: u64,
     pub(crate) accessed: bool,
     /// It is all that a thread runs, not one of a scheduler's.
     pub(super) is_thread: bool,
@@ -81,7 +81,7 @@ impl Task {
             node_salt: entered.nonce(),
             iteration_salt: 0,
             atomics: None,
-            exact_iterations: 0,
+            releases: 0,
             accessed: false,
             is_thread: false,
             is_first: false,

@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicU8, AtomicU32, AtomicU64};
 
 use fastracer_core::locks::LockRecord;
-use fastracer_core::tasks::Message;
+use fastracer_core::tasks::{Audience, Message, Task};
 
 use super::chunk::{self, Chunk, Plane};
 use super::slab::{Segments, Slab};
@@ -32,8 +32,16 @@ pub struct Object {
 pub struct Content {
     era: u64,
     pub message: Message,
+    pub audience: Audience,
     pub twin: crate::engines::Clock,
     pub record: Option<Box<LockRecord>>,
+}
+
+impl Content {
+    #[inline]
+    pub fn deliver_to(&mut self, task: &mut Task) {
+        self.audience.acquire(task, &self.message);
+    }
 }
 
 impl Object {

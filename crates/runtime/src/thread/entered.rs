@@ -4,6 +4,8 @@ use std::ops::{Deref, DerefMut};
 use std::sync::atomic::Ordering::{Release, SeqCst};
 use std::sync::atomic::compiler_fence;
 
+use fastracer_core::history::Doubt;
+
 use super::{Local, Thread, world};
 use crate::events::Task;
 use crate::shadow::collect;
@@ -90,6 +92,9 @@ impl Entered {
     pub fn publish_for(&mut self, task: &mut Task) {
         task.twin
             .catch_up(task.belongings.locks.own(), || self.nonce());
+        if task.core.take_doubt() {
+            self.findings.doubt(Doubt::Blur, task.origin.site);
+        }
         let (thread, stack) = (self.thread, &self.stack);
         thread.counting.set(std::ptr::null_mut());
         thread.has_task.set(true);

@@ -87,8 +87,7 @@ pub struct Local {
     pub watches_all: bool,
     pub history_cap: usize,
     pub fresh_bytes: u64,
-    /// How many iterations have had a node to themselves because they released.
-    pub exact_iterations: u64,
+    pub releases: u64,
     /// Atomic updates that this thread has looked at, and whether their result is unused.
     pub updates: [(usize, bool); 16],
     pub(super) modules_seen: usize,
@@ -117,7 +116,7 @@ impl Local {
             watches_all: options.stats,
             history_cap: options.history,
             fresh_bytes: 0,
-            exact_iterations: 0,
+            releases: 0,
             updates: Default::default(),
             modules_seen: 0,
             collections_seen: collect::collections(),

@@ -18,6 +18,7 @@ pub use life::{attach, detach, mark_thread_locals, note_new_module, started};
 pub use local::{Activation, Counts, Local};
 
 use crate::check::cache::Cache;
+use crate::events::atomics::RelaxedReads;
 use crate::events::{Mode, Task};
 use crate::heap::Pool;
 use crate::platform;
@@ -52,6 +53,7 @@ pub struct Thread {
     postponed_signals: Cell<platform::Signals>,
     /// The thread may be looking at states.
     active: AtomicBool,
+    pub relaxed_reads: RelaxedReads,
     pool: *const Pool,
     local: *mut Local,
 }
@@ -97,6 +99,7 @@ impl Thread {
             ignores_edges: Cell::new(false),
             postponed_signals: Cell::new(0),
             active: AtomicBool::new(false),
+            relaxed_reads: RelaxedReads::new(),
             pool: null(),
             local: null_mut(),
         }
