@@ -73,8 +73,8 @@ void completeChecks(function *body) {
     std::vector<gimple *> calls;
     basic_block block;
     FOR_EACH_BB_FN(block, body)
-        for (gimple_stmt_iterator at = gsi_start_bb(block); !gsi_end_p(at); gsi_next(&at))
-            if (is_gimple_call(gsi_stmt(at))) calls.push_back(gsi_stmt(at));
+        for (gimple *statement : statementsIn(block))
+            if (is_gimple_call(statement)) calls.push_back(statement);
     for (gimple *call : calls) {
         if (!isHook(call))
             checkCopies(call);

@@ -64,11 +64,4 @@ void learnAbout(function *body) {
         if (hasBarrier(block)) quietFunctions.erase(DECL_UID(body->decl));
 }
 
-std::vector<basic_block> blocksOf(class loop *loop) {
-    basic_block *array = get_loop_body_in_dom_order(loop);
-    std::vector<basic_block> blocks(array, array + loop->num_nodes);
-    free(array);
-    return blocks;
-}
-
 } // namespace fastracer

@@ -12,6 +12,4 @@ bool hasBarrier(basic_block block);
 /// Notes whether calls to `body` are barriers. gcc compiles callees before their callers.
 void learnAbout(function *body);
 
-std::vector<basic_block> blocksOf(class loop *loop);
-
 } // namespace fastracer

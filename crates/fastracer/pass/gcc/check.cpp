@@ -15,17 +15,7 @@ constexpr Hook hooks[] = {
     {BUILT_IN_TSAN_READ16, BUILT_IN_TSAN_WRITE16, 16}, {BUILT_IN_TSAN_READ_RANGE, BUILT_IN_TSAN_WRITE_RANGE, 0},
 };
 
-tree stridedHooks[2];
-
-tree stridedHook(bool isWrite) {
-    tree &hook = stridedHooks[isWrite];
-    if (!hook) {
-        tree type = build_function_type_list(void_type_node, ptr_type_node, sizetype, sizetype, sizetype, NULL_TREE);
-        hook = build_fn_decl(isWrite ? "__fastracer_write_strided" : "__fastracer_read_strided", type);
-        DECL_ATTRIBUTES(hook) = tree_cons(get_identifier("leaf"), NULL_TREE, NULL_TREE);
-    }
-    return hook;
-}
+std::set<tree> piecewiseHooks;
 
 gimple *emitCall(gimple_seq *code, tree hook, const Check &check, std::initializer_list<tree> numbers) {
     auto_vec<tree> arguments;
@@ -38,11 +28,6 @@ gimple *emitCall(gimple_seq *code, tree hook, const Check &check, std::initializ
 }
 
 } // namespace
-
-const ggc_root_tab roots[] = {
-    {stridedHooks, 2, sizeof(tree), gt_ggc_mx_tree_node, gt_pch_nx_tree_node},
-    LAST_GGC_ROOT_TAB,
-};
 
 std::optional<Check> Check::of(gimple *statement) {
     tree callee = is_gimple_call(statement) ? gimple_call_fndecl(statement) : NULL_TREE;
@@ -64,41 +49,22 @@ gimple *Check::emit(gimple_seq *code) const {
     return emitCall(code, hook, *this, {size});
 }
 
-void Check::emitStrided(gimple_seq *code, tree stride, tree count) const {
-    emitCall(code, stridedHook(isWrite), *this, {size, stride, count});
-}
-
-void Check::erase() const {
-    gimple_stmt_iterator position = gsi_for_stmt(call);
-    unlink_stmt_vdef(call);
-    gsi_remove(&position, true);
-    release_defs(call);
+void Check::emitPieces(gimple_seq *code, const std::string &manner, tree stride, tree count) const {
+    tree hook = runtimeFunction((isWrite ? "__fastracer_write_" : "__fastracer_read_") + manner, void_type_node);
+    piecewiseHooks.insert(hook);
+    emitCall(code, hook, *this, {size, stride, count});
 }
 
 std::vector<Check> checksIn(basic_block block) {
     std::vector<Check> checks;
-    for (gimple_stmt_iterator at = gsi_start_bb(block); !gsi_end_p(at); gsi_next(&at))
-        if (auto check = Check::of(gsi_stmt(at))) checks.push_back(*check);
+    for (gimple *statement : statementsIn(block))
+        if (auto check = Check::of(statement)) checks.push_back(*check);
     return checks;
 }
 
 bool isHook(gimple *statement) {
     tree callee = is_gimple_call(statement) ? gimple_call_fndecl(statement) : NULL_TREE;
-    return callee && (Check::of(statement) || callee == stridedHooks[0] || callee == stridedHooks[1]);
-}
-
-tree compute(gimple_seq *code, tree expression) {
-    gimple_seq steps = nullptr;
-    // The expression may be computed where the program would not have, so it must not overflow.
-    expression = rewrite_to_non_trapping_overflow(unshare_expr(expression));
-    tree result = force_gimple_operand(expression, &steps, true, NULL_TREE);
-    gimple_seq_add_seq_without_update(code, steps);
-    return result;
-}
-
-void insertBefore(gimple *position, gimple_seq code) {
-    gimple_stmt_iterator at = gsi_for_stmt(position);
-    gsi_insert_seq_before(&at, code, GSI_SAME_STMT);
+    return callee && (Check::of(statement) || piecewiseHooks.count(callee));
 }
 
 } // namespace fastracer

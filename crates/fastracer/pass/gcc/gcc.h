@@ -4,13 +4,16 @@
 #define INCLUDE_ALGORITHM
 #define INCLUDE_MAP
 #define INCLUDE_SET
+#define INCLUDE_STRING
 #define INCLUDE_VECTOR
 #include <optional>
+#include <string_view>
 
 // clang-format off
 #include <gcc-plugin.h>
 #include <plugin-version.h>
 #include <backend.h>
+#include <target.h>
 #include <tree.h>
 #include <gimple.h>
 #include <tree-pass.h>

@@ -17,22 +17,20 @@ tree product(tree first, tree second) { return fold_build2(MULT_EXPR, sizetype, 
 /// The code that makes all the checks of `check` in `loop`, or null.
 gimple_seq sweep(Check check, class loop *loop) {
     basic_block block = gimple_bb(check.call);
-    affine_iv motion;
-    if (!dominated_by_p(CDI_DOMINATORS, loop->latch, block) || !expr_invariant_in_loop_p(loop, check.size) ||
-        !simple_iv(loop, loop, check.address, &motion, true))
-        return nullptr;
+    std::optional<affine_iv> motion = motionOf(check, loop);
+    if (!motion) return nullptr;
     bool runsAtLeastOnce = precedesAllExits(block, loop);
-    tree trips = integer_zerop(motion.step) && runsAtLeastOnce ? size_one_node : tripsOf(block, loop);
-    if (!trips || contains_abnormal_ssa_name_p(motion.base) || contains_abnormal_ssa_name_p(motion.step)) return nullptr;
+    tree trips = integer_zerop(motion->step) && runsAtLeastOnce ? size_one_node : tripsOf(block, loop);
+    if (!trips) return nullptr;
 
     gimple_seq code = nullptr;
-    check.address = fold_convert(ptr_type_node, motion.base);
+    check.address = fold_convert(ptr_type_node, motion->base);
     check.size = fold_convert(sizetype, check.size);
-    tree step = fold_convert(ssizetype, motion.step);
+    tree step = fold_convert(ssizetype, motion->step);
     bool leavesNoGaps = tree_fits_shwi_p(step) && check.hasFixedSize() &&
                         absu_hwi(tree_to_shwi(step)) <= tree_to_uhwi(check.size);
     if (!leavesNoGaps) {
-        check.emitStrided(&code, step, trips);
+        check.emitPieces(&code, "strided", step, trips);
         return code;
     }
     tree growth = product(size_int(absu_hwi(tree_to_shwi(step))), fold_build2(MINUS_EXPR, sizetype, trips, size_one_node));
@@ -45,6 +43,20 @@ gimple_seq sweep(Check check, class loop *loop) {
 }
 
 } // namespace
+
+bool runsInEveryIteration(basic_block block, class loop *loop) {
+    return block->loop_father == loop && !(block->flags & BB_IRREDUCIBLE_LOOP) &&
+           dominated_by_p(CDI_DOMINATORS, loop->latch, block);
+}
+
+std::optional<affine_iv> motionOf(const Check &check, class loop *loop) {
+    affine_iv motion;
+    bool isEven = runsInEveryIteration(gimple_bb(check.call), loop) && expr_invariant_in_loop_p(loop, check.size) &&
+                  simple_iv(loop, loop, check.address, &motion, true);
+    if (!isEven || contains_abnormal_ssa_name_p(motion.base) || contains_abnormal_ssa_name_p(motion.step))
+        return std::nullopt;
+    return motion;
+}
 
 tree tripsOf(basic_block block, class loop *loop) {
     edge exit = single_exit(loop);
@@ -60,11 +72,10 @@ void hoistChecks(function *body) {
         std::vector<basic_block> blocks = blocksOf(loop);
         if (std::any_of(blocks.begin(), blocks.end(), hasBarrier)) continue;
         for (basic_block block : blocks) {
-            if (block->loop_father != loop || (block->flags & BB_IRREDUCIBLE_LOOP)) continue;
             for (const Check &check : checksIn(block)) {
                 if (gimple_seq code = sweep(check, loop)) {
                     gsi_insert_seq_on_edge_immediate(loop_preheader_edge(loop), code);
-                    check.erase();
+                    erase(check.call);
                 }
             }
         }

@@ -53,10 +53,10 @@ bool absorb(Check &earlier, const Check &later) {
         gimple_seq code = nullptr;
         gimple *call = both.emit(&code);
         insertBefore(earlier.call, code);
-        earlier.erase();
+        erase(earlier.call);
         earlier = *Check::of(call);
     }
-    later.erase();
+    erase(later.call);
     return true;
 }
 
@@ -64,9 +64,7 @@ bool absorb(Check &earlier, const Check &later) {
 bool mergeOnce(basic_block block) {
     bool merged = false;
     std::vector<Check> earlier;
-    for (gimple_stmt_iterator at = gsi_start_bb(block); !gsi_end_p(at);) {
-        gimple *statement = gsi_stmt(at);
-        gsi_next(&at);
+    for (gimple *statement : statementsIn(block)) {
         if (isBarrier(statement)) earlier.clear();
         std::optional<Check> check = Check::of(statement);
         if (!check || !check->hasFixedSize()) continue;

@@ -1,6 +1,7 @@
 // A gcc plugin that runs right after -fsanitize=thread, and thins out the calls that it has made.
 #include "accesses.h"
 #include "barriers.h"
+#include "batch.h"
 #include "check.h"
 #include "hoist.h"
 #include "merge.h"
@@ -22,8 +23,11 @@ void thinOutChecks(function *body) {
     updateSsa(body);
     loop_optimizer_init(LOOPS_NORMAL | LOOPS_HAVE_RECORDED_EXITS);
     scev_initialize();
+    Batches batches(body);
     hoistChecks(body);
+    batches.takeChecks();
     gatherRuns(body);
+    batches.emit();
     scev_finalize();
     loop_optimizer_finalize();
     updateSsa(body);

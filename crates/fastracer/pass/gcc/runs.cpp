@@ -49,10 +49,8 @@ Motion guessMotion(tree value, class loop *loop, std::map<tree, Motion> &known) 
 
 /// Touching thread-local memory changes how the task's later accesses are judged, so it cannot wait.
 bool isThreadLocal(tree address) {
-    while (TREE_CODE(address) == SSA_NAME && is_gimple_assign(SSA_NAME_DEF_STMT(address)))
-        address = gimple_assign_rhs1(SSA_NAME_DEF_STMT(address));
-    tree base = TREE_CODE(address) == ADDR_EXPR ? get_base_address(TREE_OPERAND(address, 0)) : NULL_TREE;
-    return base && VAR_P(base) && DECL_THREAD_LOCAL_P(base);
+    tree variable = variableAt(address);
+    return variable && DECL_THREAD_LOCAL_P(variable);
 }
 
 Motion guessMotion(const Check &check, class loop *loop) {
@@ -88,10 +86,10 @@ struct Region {
     explicit Region(class loop *loop) : loop(loop), exitCount(ordinaryExits().size()) {
         for (basic_block block : blocksOf(loop)) {
             bool mayBePending = true;
-            for (gimple_stmt_iterator at = gsi_start_bb(block); !gsi_end_p(at); gsi_next(&at)) {
-                if (isHook(gsi_stmt(at))) mayBePending = true;
-                if (!mayBePending || !isBarrier(gsi_stmt(at))) continue;
-                barriers.push_back(gsi_stmt(at));
+            for (gimple *statement : statementsIn(block)) {
+                if (isHook(statement)) mayBePending = true;
+                if (!mayBePending || !isBarrier(statement)) continue;
+                barriers.push_back(statement);
                 barrierBlocks.push_back(block);
                 mayBePending = false;
             }
@@ -124,24 +122,6 @@ struct Region {
     }
 };
 
-tree evaluate(gimple *position, tree_code operation, tree type, tree first, tree second = NULL_TREE) {
-    tree result = make_ssa_name(type);
-    insertBefore(position, gimple_build_assign(result, operation, unshare_expr(first), second));
-    return result;
-}
-
-void assign(gimple *position, tree variable, tree value) { insertBefore(position, gimple_build_assign(variable, value)); }
-
-/// Branches before `position`, and returns a position that is reached only if `first` differs from `second`.
-gimple *ifDifferent(gimple *position, tree first, tree second) {
-    gimple *split = gimple_build_nop(), *inside = gimple_build_nop();
-    insertBefore(position, split);
-    gimple *test = gimple_build_cond(NE_EXPR, first, second, NULL_TREE, NULL_TREE);
-    gimple_stmt_iterator at = gsi_start_bb(insert_cond_bb(gimple_bb(split), split, test, profile_probability::unlikely()));
-    gsi_insert_after(&at, inside, GSI_NEW_STMT);
-    return inside;
-}
-
 /// A word that is zero on entering the region.
 tree variable(const Region &region) {
     tree word = create_tmp_reg(sizetype, "run");
@@ -151,19 +131,19 @@ tree variable(const Region &region) {
 
 void skipRepeats(const Check &check, const Region &region) {
     tree last = variable(region), address = evaluate(check.call, NOP_EXPR, sizetype, check.address);
-    gimple *changed = ifDifferent(check.call, last, address);
+    gimple *changed = branchIf(check.call, NE_EXPR, last, address);
     assign(changed, last, address);
     gimple_seq code = nullptr;
     check.emit(&code);
     insertBefore(changed, code);
-    check.erase();
+    erase(check.call);
     for (gimple *barrier : region.barriers) assign(barrier, last, size_zero_node);
 }
 
 void gather(const Check &check, const Region &region) {
     tree low = variable(region), high = variable(region);
     auto flush = [&](gimple *position) {
-        gimple *pending = ifDifferent(position, low, high);
+        gimple *pending = branchIf(position, NE_EXPR, low, high);
         tree address = evaluate(pending, NOP_EXPR, ptr_type_node, low);
         gimple_seq code = nullptr;
         Check{check.isWrite, address, evaluate(pending, MINUS_EXPR, sizetype, high, low), check.location}.emit(&code);
@@ -175,13 +155,13 @@ void gather(const Check &check, const Region &region) {
     tree end = evaluate(here, PLUS_EXPR, sizetype, start, evaluate(here, NOP_EXPR, sizetype, check.size));
     tree isAbove = evaluate(here, GT_EXPR, boolean_type_node, start, high);
     tree isBelow = evaluate(here, LT_EXPR, boolean_type_node, end, low);
-    gimple *restart = ifDifferent(here, evaluate(here, BIT_IOR_EXPR, boolean_type_node, isAbove, isBelow), boolean_false_node);
+    gimple *restart = branchIf(here, NE_EXPR, evaluate(here, BIT_IOR_EXPR, boolean_type_node, isAbove, isBelow), boolean_false_node);
     flush(restart);
     assign(restart, low, start);
     assign(restart, high, end);
     assign(here, low, evaluate(here, MIN_EXPR, sizetype, low, start));
     assign(here, high, evaluate(here, MAX_EXPR, sizetype, high, end));
-    check.erase();
+    erase(check.call);
 
     for (gimple *exit : region.exits) flush(exit);
     for (gimple *barrier : region.barriers) {

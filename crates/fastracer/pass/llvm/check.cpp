@@ -1,5 +1,6 @@
 #include "check.h"
 
+#include <llvm/IR/IntrinsicInst.h>
 #include <llvm/IR/Module.h>
 #include <llvm/Transforms/Utils/BasicBlockUtils.h>
 
@@ -97,6 +98,14 @@ CallInst *callHook(IRBuilder<> &builder, const Twine &name, ArrayRef<Value *> ar
 }
 
 bool isHook(const CallBase &call) { return call.hasFnAttr(hookAttribute); }
+
+bool mayCheck(const CallBase &call) {
+    // The short copies that are still intrinsics have checks beside them.
+    if (isa<IntrinsicInst>(call)) return false;
+    const Function *callee = call.getCalledFunction();
+    // The library's mathematics reads nothing, and writes only `errno`.
+    return !(callee && callee->isDeclaration() && call.getType()->isFloatingPointTy() && call.onlyWritesMemory());
+}
 
 void branchOnCondition(Check &check) {
     if (check.isUnconditional()) return;

@@ -38,6 +38,9 @@ SmallVector<Check> checksIn(Function &function);
 CallInst *callHook(IRBuilder<> &builder, const Twine &name, ArrayRef<Value *> arguments);
 bool isHook(const CallBase &call);
 
+/// Whether `call` is a check, or may lead to one.
+bool mayCheck(const CallBase &call);
+
 /// Turns the check's condition into a branch around it.
 void branchOnCondition(Check &check);
 

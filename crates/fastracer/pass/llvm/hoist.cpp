@@ -97,8 +97,8 @@ std::optional<Sweep> Sweep::of(const Check &check, Loop &loop, LoopAnalyses anal
     auto at = [&](Value *value) { return evolution.getSCEVAtScope(value, &loop); };
     Type *word = check.size->getType();
     Sweep sweep{at(check.address), at(check.size),          at(check.stride), at(check.count),
-                at(check.when),    evolution.getZero(word), nullptr};
-    const BasicBlock *block = climbConditions(check.call->getParent(), sweep.when, loop, analyses);
+                at(check.when),    evolution.getZero(word), nullptr, nullptr};
+    const BasicBlock *block = sweep.block = climbConditions(check.call->getParent(), sweep.when, loop, analyses);
     if (!block) return std::nullopt;
 
     if (auto *moving = dyn_cast<SCEVAddRecExpr>(sweep.address); moving && moving->getLoop() == &loop) {

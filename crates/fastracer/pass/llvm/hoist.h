@@ -25,6 +25,8 @@ struct Sweep {
     const SCEV *step;
     /// It runs in this many of the first iterations, and in no other.
     const SCEV *trips;
+    /// Given `when`, it runs as often as this block, which every whole iteration passes.
+    const BasicBlock *block;
 
     static std::optional<Sweep> of(const Check &check, Loop &loop, LoopAnalyses analyses);
 };

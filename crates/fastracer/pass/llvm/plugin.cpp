@@ -4,6 +4,7 @@
 // usual. The stock pass runs later, and still sees to atomics and to function entries and exits.
 #include "accesses.h"
 #include "barriers.h"
+#include "batch.h"
 #include "check.h"
 #include "hoist.h"
 #include "lines.h"
@@ -33,8 +34,11 @@ void thinOutChecks(Function &function, const Barriers &barriers, FunctionAnalysi
     LoopAnalyses analyses{manager.getResult<LoopAnalysis>(function), manager.getResult<DominatorTreeAnalysis>(function),
                           manager.getResult<ScalarEvolutionAnalysis>(function)};
     mergeChecks(function, barriers, analyses.evolution);
+    Batches batches(barriers, analyses, manager.getResult<AAManager>(function));
     hoistChecks(barriers, analyses);
+    batches.takeChecks();
     gatherRuns(function, barriers, analyses);
+    batches.emit();
     manager.invalidate(function, PreservedAnalyses::none());
 }
 
@@ -77,7 +81,15 @@ struct Instrument : PassInfoMixin<Instrument> {
     }
 };
 
+struct Prepare : PassInfoMixin<Prepare> {
+    PreservedAnalyses run(Module &module, ModuleAnalysisManager &) {
+        freeLoopBounds(module);
+        return PreservedAnalyses::none();
+    }
+};
+
 void registerPasses(PassBuilder &builder) {
+    builder.registerPipelineStartEPCallback([](ModulePassManager &passes, auto) { passes.addPass(Prepare()); });
     if (auto *callbacks = builder.getPassInstrumentationCallbacks()) keepLines(*callbacks);
     auto instrument = [](ModulePassManager &passes, auto...) { passes.addPass(Instrument()); };
     builder.registerOptimizerEarlyEPCallback(instrument);

@@ -1,0 +1,33 @@
+// Small steps in reading and writing gcc's intermediate code.
+#pragma once
+
+#include "gcc.h"
+
+namespace fastracer {
+
+std::vector<gimple *> statementsIn(basic_block block);
+
+/// In an order in which a block follows those that dominate it.
+std::vector<basic_block> blocksOf(class loop *loop);
+
+/// The variable that `address` evidently points into, or null.
+tree variableAt(tree address);
+
+/// Appends the computation of `expression` to `code`, and returns its result.
+tree compute(gimple_seq *code, tree expression);
+
+void insertBefore(gimple *position, gimple_seq code);
+tree evaluate(gimple *position, tree_code operation, tree type, tree first, tree second = NULL_TREE);
+void assign(gimple *position, tree variable, tree value);
+void erase(gimple *call);
+
+/// Branches before `position`, and returns a position that is reached only if the unlikely comparison holds.
+gimple *branchIf(gimple *position, tree_code comparison, tree first, tree second);
+
+/// A function of the runtime that takes a pointer and three words.
+tree runtimeFunction(const std::string &name, tree result);
+
+/// Keeps those declarations from gcc's garbage collector.
+extern const ggc_root_tab roots[];
+
+} // namespace fastracer
