@@ -26,10 +26,10 @@ pub const CHECKED: [&str; 4] = [
     "-Cunsafe-allow-abi-mismatch=sanitizer",
 ];
 
-const CODE_GENERATION: [&str; 5] = [
-    // Accesses wider than 16 bytes get no hook.
-    "-Cno-vectorize-loops",
-    "-Cno-vectorize-slp",
+/// The stock instrumentation gives no hook to accesses wider than 16 bytes.
+const WITHOUT_PASS: [&str; 2] = ["-Cno-vectorize-loops", "-Cno-vectorize-slp"];
+
+const CODE_GENERATION: [&str; 3] = [
     // A merged function would show another's lines.
     "-Zmerge-functions=disabled",
     "-Cstrip=none",
@@ -120,6 +120,11 @@ fn instrument(arguments: &mut Arguments, support: &Support, is_doctest: bool) ->
     }
     arguments.add(CHECKED);
     arguments.add(CODE_GENERATION);
+    if support.pass.is_empty() {
+        arguments.add(WITHOUT_PASS);
+    } else {
+        arguments.add([&support.pass]);
+    }
     if !arguments
         .values("--extern")
         .iter()

@@ -10,6 +10,7 @@ use anyhow::{Context, Result, ensure};
 use super::TARGET;
 use super::stand_in::digest;
 use crate::assets::{RUNTIME, RUST};
+use crate::pass;
 use crate::process::{self, joined};
 use crate::store::Store;
 
@@ -21,6 +22,7 @@ const NEWEST_KNOWN: u32 = 95;
 const SOURCES_IN_REPORTS: &str = "/rustc/fastracer";
 
 const FOLDER: &str = "FASTRACER_RUST_SUPPORT";
+const PASS: &str = "FASTRACER_RUST_PASS";
 const RELEASE: &str = "FASTRACER_RUST_RELEASE";
 const RUNTIME_NAME: &str = "FASTRACER_RUST_RUNTIME";
 
@@ -28,6 +30,8 @@ pub struct Support {
     folder: PathBuf,
     /// As in `1.95.0` or `1.97.0-nightly`.
     release: String,
+    /// The option that loads our instrumentation pass. Empty if it is not in use.
+    pub pass: OsString,
 }
 
 impl Support {
@@ -53,6 +57,7 @@ impl Support {
         Ok(Self {
             folder,
             release: release.into(),
+            pass: pass::rustc_option(rustc).unwrap_or_default(),
         })
     }
 
@@ -60,6 +65,7 @@ impl Support {
     pub fn export(&self, cargo: &mut Command) {
         cargo
             .env(FOLDER, &self.folder)
+            .env(PASS, &self.pass)
             .env(RELEASE, &self.release)
             .env(RUNTIME_NAME, RUNTIME.name);
     }
@@ -69,15 +75,16 @@ impl Support {
         Ok(Self {
             folder: env::var_os(FOLDER).context(missing)?.into(),
             release: env::var(RELEASE).context(missing)?,
+            pass: env::var_os(PASS).context(missing)?,
         })
     }
 
     /// The variables whose change makes a crate stale.
     pub fn variables(links: bool) -> &'static [&'static str] {
         if links {
-            &[FOLDER, RUNTIME_NAME]
+            &[FOLDER, PASS, RUNTIME_NAME]
         } else {
-            &[FOLDER]
+            &[FOLDER, PASS]
         }
     }
 

@@ -41,17 +41,22 @@ pub fn run() -> Result<ExitCode> {
                 tell(&format!("{name}, {}", probe.subject), probe.run(&compiler)?);
             }
             if language == Language::C {
-                let advice =
-                    |why| Verdict::Missing(format!("{why:#}; its stock hooks serve instead"));
                 match pass::options(&compiler) {
                     Ok(_) => println!("  note     {name} uses our instrumentation pass"),
-                    Err(why) => tell(&format!("{name}, our instrumentation pass"), advice(why)),
+                    Err(why) => tell(
+                        &format!("{name}, our instrumentation pass"),
+                        without_pass(why),
+                    ),
                 }
             }
         }
     }
     println!("Rust");
     tell("cargo, threads", probe::rust()?);
+    match pass::rustc_option("rustc".as_ref()) {
+        Ok(_) => println!("  note     rustc uses our instrumentation pass"),
+        Err(why) => tell("rustc, our instrumentation pass", without_pass(why)),
+    }
 
     let any = |test: fn(&Verdict) -> bool| verdicts.iter().any(test);
     ensure!(
@@ -63,4 +68,8 @@ pub fn run() -> Result<ExitCode> {
         "no toolchain is installed"
     );
     Ok(ExitCode::SUCCESS)
+}
+
+fn without_pass(why: anyhow::Error) -> Verdict {
+    Verdict::Missing(format!("{why:#}; its stock hooks serve instead"))
 }

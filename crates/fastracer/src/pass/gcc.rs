@@ -28,7 +28,7 @@ pub fn for_gcc(gcc: &Compiler) -> Result<PathBuf> {
     plugin.get(gcc.command(), |library| {
         let mut trial = gcc.command();
         trial.arg(joined("-fplugin=", library));
-        trial.args(["-O2", "-fsanitize=thread", "-c", "-xc", "/dev/null"]);
+        trial.args(["-O2", "-fsanitize=thread", "-c", "trial.c"]);
         trial
     })
 }

@@ -1,11 +1,13 @@
 //! Finds the LLVM headers that match a compiler.
 
 use std::path::{Path, PathBuf};
+use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 
 use super::plugin::Plugin;
-use crate::compiler::Compiler;
+use crate::cargo::SANITIZER;
+use crate::compiler::{Compiler, Language};
 use crate::process::joined;
 
 const OLDEST: u32 = 16;
@@ -26,7 +28,27 @@ pub fn for_clang(clang: &Compiler) -> Result<PathBuf> {
     plugin.get(clang.command(), |library| {
         let mut trial = clang.command();
         trial.arg(joined("-fpass-plugin=", library));
-        trial.args(["-O2", "-fsanitize=thread", "-c", "-xc", "/dev/null"]);
+        trial.args(["-O2", "-fsanitize=thread", "-c", "trial.c"]);
+        trial
+    })
+}
+
+/// rustc brings an LLVM of its own, but no headers. Those of any patch release of it fit.
+pub fn for_rustc(rustc: &Path, banner: &str) -> Result<PathBuf> {
+    let version = version_after("LLVM version: ", banner).context("rustc names no LLVM")?;
+    let series = |version: &str| version.rsplit_once('.').map(|it| it.0.to_owned());
+    let major = version.split('.').next().unwrap_or_default().parse()?;
+    let headers = find_headers(major, None, |found| series(found) == series(version))?;
+    let plugin = Plugin {
+        sources: "llvm",
+        host: banner,
+        headers: &headers,
+    };
+    plugin.get(Compiler::find(Language::Cxx)?.command(), |library| {
+        let mut trial = Command::new(rustc);
+        trial.env("RUSTC_BOOTSTRAP", "1").args(SANITIZER);
+        trial.arg(joined("-Zllvm-plugins=", library));
+        trial.args(["-O", "--crate-type=lib", "trial.rs"]);
         trial
     })
 }

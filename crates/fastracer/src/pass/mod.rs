@@ -8,12 +8,14 @@ mod llvm;
 mod plugin;
 
 use std::ffi::OsString;
+use std::path::Path;
+use std::process::Command;
 use std::{env, iter};
 
 use anyhow::{Result, ensure};
 
 use crate::compiler::{Compiler, Family};
-use crate::process::joined;
+use crate::process::{self, joined};
 
 const SWITCH: &str = "FASTRACER_PASS";
 
@@ -40,6 +42,20 @@ pub fn options(compiler: &Compiler) -> Result<Vec<OsString>> {
     Ok(iter::once(load)
         .chain(others.iter().map(Into::into))
         .collect())
+}
+
+/// The option that loads the pass into `rustc`, or why the pass is not in use.
+pub fn rustc_option(rustc: &Path) -> Result<OsString> {
+    ensure!(is_wanted(), "{SWITCH} turns it off");
+    let banner = process::output(Command::new(rustc).arg("-vV"))?.stdout;
+    let library = llvm::for_rustc(rustc, &String::from_utf8_lossy(&banner))?;
+    // rustc takes the value for a list.
+    ensure!(
+        !library.to_string_lossy().contains(char::is_whitespace),
+        "rustc cannot load it from a path with spaces: {}",
+        library.display()
+    );
+    Ok(joined("-Zllvm-plugins=", library))
 }
 
 fn is_wanted() -> bool {

@@ -19,6 +19,18 @@ const FAILURE: &str = "failure.log";
 /// With `-z now`, a symbol that the compiler lacks shows in the trial, not in the user's build.
 const FLAGS: &str = "-std=c++17 -O0 -w -shared -fPIC -fno-rtti -fno-exceptions -Wl,-z,now";
 
+/// What the trials compile.
+const SAMPLES: [(&str, &str); 2] = [
+    (
+        "trial.c",
+        "void f(int *a, int n) { for (int i = 0; i < n; i++) if (a[i]) a[i + n] = 0; }",
+    ),
+    (
+        "trial.rs",
+        "pub fn f(a: &mut [u8], n: usize) { for i in 0..n { if a[i] > 0 { a[i + n] = 0 } } }",
+    ),
+];
+
 pub struct Plugin<'a> {
     /// The folder of its sources, under `pass`.
     pub sources: &'static str,
@@ -30,7 +42,7 @@ pub struct Plugin<'a> {
 
 impl Plugin<'_> {
     /// Returns the library. If it is not in the cache, the C++ compiler `builder` makes it, and the
-    /// command from `trial`, run in an empty folder, must succeed in loading it.
+    /// command from `trial`, run in a folder with the samples, must succeed with it.
     pub fn get(&self, builder: Command, trial: impl FnOnce(&Path) -> Command) -> Result<PathBuf> {
         let mut hasher = DefaultHasher::new();
         (PASS.name, self.host, self.headers).hash(&mut hasher);
@@ -71,6 +83,9 @@ impl Plugin<'_> {
         builder.arg("-lstdc++");
 
         let scratch = tempfile::tempdir()?;
+        for (name, source) in SAMPLES {
+            fs_err::write(scratch.path().join(name), source)?;
+        }
         for command in [&mut builder, trial(&library).current_dir(scratch.path())] {
             let output = process::output(command)?;
             if !output.status.success() {
