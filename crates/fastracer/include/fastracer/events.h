@@ -67,6 +67,10 @@ FASTRACER_EVENT void __fastracer_task_drop(fastracer_task *task);
  * stack below the caller is fresh, so keep the body in a function that is not inlined. */
 FASTRACER_EVENT void __fastracer_iteration(int64_t label);
 
+/* The same for a loop with its body inlined: the stack below `frame` is fresh, so the caller's own
+ * frame is too. The instrumentation pass checks many such iterations at once. */
+FASTRACER_EVENT void __fastracer_frame_iteration(void *frame, int64_t label);
+
 /* Joins the current task's children, but not theirs. */
 FASTRACER_EVENT void __fastracer_wait_children(void);
 

@@ -18,6 +18,8 @@ template <class Value, class = void> struct Steps : std::false_type {};
 template <class Value>
 struct Steps<Value, typename std::enable_if<std::is_integral<Value>::value>::type> : std::true_type {
   static Value at(Value origin, std::size_t offset) { return Value(std::size_t(origin) + offset); }
+  // In the type's own arithmetic, so that the compiler sees a range of exactly one.
+  static Value after(Value value) { return Value(value + 1); }
   static std::int64_t label(Value origin) { return std::int64_t(origin); }
 };
 
@@ -29,6 +31,7 @@ struct Steps<Value, typename std::enable_if<
   static Value at(Value origin, std::size_t offset) {
     return origin + typename std::iterator_traits<Value>::difference_type(offset);
   }
+  static Value after(Value value) { return at(value, 1); }
   static std::int64_t label(Value) { return 0; }
 };
 
@@ -70,6 +73,9 @@ public:
     return true;
   }
 
+  // How many pieces of one element are left, with the current one.
+  FASTRACER_UNCHECKED_INLINE std::size_t singles() const { return limit_ == 1 ? last_ - begin : 0; }
+
   std::size_t begin = 0, end = 0, grain = 1, size = 1;
 
 private:
@@ -79,6 +85,9 @@ private:
 
 // `visit` hands the bounds of a piece over by value, and `make` turns them into a range in the
 // iteration's own frame. `axes[0]` is the innermost dimension.
+//
+// `visit_row` hands over many pieces of one element along that dimension, and `single` makes each.
+// The visitor runs them in one plain loop, which the instrumentation pass can check all at once.
 template <class Range> struct Grid : std::false_type {};
 
 template <class X> struct Grid<::tbb::blocked_range<X>> : Steps<X> {
@@ -94,6 +103,14 @@ template <class X> struct Grid<::tbb::blocked_range<X>> : Steps<X> {
   }
   static Range make(X x, std::size_t begin, std::size_t end, std::size_t grain) {
     return Range(Steps<X>::at(x, begin), Steps<X>::at(x, end), grain);
+  }
+
+  template <class Visitor>
+  FASTRACER_UNCHECKED_INLINE void visit_row(Visitor& visitor, const Axis* a, std::size_t position) const {
+    visitor.template row<Grid>(position, x, a[0].begin, a[0].end);
+  }
+  static Range single(X x) {
+    return Range(x, Steps<X>::after(x), 1);
   }
 
   X x;
@@ -116,6 +133,14 @@ struct Grid<::tbb::blocked_range2d<Y, X>> : std::integral_constant<bool, Steps<Y
   static Range make(Y y, N top, N bottom, N y_grain, X x, N left, N right, N x_grain) {
     return Range(Steps<Y>::at(y, top), Steps<Y>::at(y, bottom), y_grain,
                  Steps<X>::at(x, left), Steps<X>::at(x, right), x_grain);
+  }
+
+  template <class Visitor>
+  FASTRACER_UNCHECKED_INLINE void visit_row(Visitor& visitor, const Axis* a, std::size_t position) const {
+    visitor.template row<Grid>(position, x, a[0].begin, a[0].end, Steps<Y>::at(y, a[1].begin));
+  }
+  static Range single(X x, Y y) {
+    return Range(y, Steps<Y>::after(y), 1, x, Steps<X>::after(x), 1);
   }
 
   Y y;
@@ -147,6 +172,15 @@ struct Grid<::tbb::blocked_range3d<Z, Y, X>>
                  Steps<X>::at(x, left), Steps<X>::at(x, right), x_grain);
   }
 
+  template <class Visitor>
+  FASTRACER_UNCHECKED_INLINE void visit_row(Visitor& visitor, const Axis* a, std::size_t position) const {
+    visitor.template row<Grid>(position, x, a[0].begin, a[0].end, Steps<Y>::at(y, a[1].begin),
+                               Steps<Z>::at(z, a[2].begin));
+  }
+  static Range single(X x, Y y, Z z) {
+    return Range(z, Steps<Z>::after(z), 1, y, Steps<Y>::after(y), 1, x, Steps<X>::after(x), 1);
+  }
+
   Z z;
   Y y;
   X x;
@@ -175,6 +209,11 @@ FASTRACER_UNCHECKED void iterate(const Range& whole, const Range& chunk, Visitor
     for (y.rewind(); y.next();) {
       const std::size_t row = std::size_t(first_label) + (z.begin * y.size + y.begin) * x.size;
       for (x.rewind(); x.next();) {
+        if (const std::size_t count = meter.skip(y.singles() && z.singles() ? x.singles() : 0)) {
+          x.end = x.begin + count;
+          grid.visit_row(visitor, axes, row + x.begin);
+          continue;
+        }
         __fastracer_iteration(std::int64_t(visitor.label(row + x.begin)));
         if (meter.tick()) coarsen(axes, meter.factor());
         grid.visit(visitor, axes);

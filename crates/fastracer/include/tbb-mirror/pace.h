@@ -41,6 +41,14 @@ public:
     // Call this before each call. Returns whether the factor changed.
     FASTRACER_UNCHECKED_INLINE bool tick() { return ++calls_ == next_review_ && review(); }
 
+    // Stands for the ticks of up to `calls` calls, as long as none is due for review. Returns how many.
+    FASTRACER_UNCHECKED_INLINE std::size_t skip(std::size_t calls) {
+      const std::size_t unreviewed = next_review_ - calls_ - 1;
+      const std::size_t skipped = calls < unreviewed ? calls : unreviewed;
+      calls_ += skipped;
+      return skipped;
+    }
+
   private:
     static constexpr double cheap_bytes = 1000;
     static constexpr double budget_bytes = 256e6;

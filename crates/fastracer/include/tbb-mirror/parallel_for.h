@@ -54,6 +54,20 @@ template <class Function, class Index> struct IndexCalls {
   __attribute__((noinline)) static void call(const Function& function, Index index) {
     callable(function)(index);
   }
+
+  template <class Grid>
+  FASTRACER_UNCHECKED_INLINE void row(std::size_t, Index, std::size_t begin, std::size_t end) {
+    call_row(*function, Index(label(begin)), step, end - begin);
+  }
+
+  __attribute__((noinline)) static void call_row(const Function& function, Index index, Index step, std::size_t count) {
+    void* const frame = FASTRACER_FRAME;
+    for (;; index = Index(index + step)) {
+      __fastracer_frame_iteration(frame, std::int64_t(index));
+      callable(function)(Index(index));
+      if (--count == 0) return;
+    }
+  }
 };
 
 template <class Range, class Body> class Loop {

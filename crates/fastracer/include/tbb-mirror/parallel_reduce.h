@@ -32,6 +32,29 @@ template <class Body> struct Accumulates : Calls<Body> {
     body(range);
     return body.my_value;
   }
+
+  template <class Grid, class X, class... Bounds>
+  FASTRACER_UNCHECKED_INLINE void row(std::size_t position, X origin, std::size_t begin, std::size_t end, Bounds... bounds) {
+    Body& body = *this->body;
+    body.my_value = step_row<Grid>(body.my_real_body, body.my_reduction, body.my_value, position,
+                                   Steps<X>::at(origin, begin), Steps<X>::at(origin, end), bounds...);
+  }
+
+  template <class Grid, class Function, class Reduction, class X, class... Bounds>
+  __attribute__((noinline)) static Value step_row(const Function& function, const Reduction& reduction, Value start,
+                                                  std::size_t label, X first, X last, Bounds... bounds) {
+    void* const frame = FASTRACER_FRAME;
+    // A copy, since a parameter may lie above the frame, where iterations must not write.
+    Value value = start;
+    for (X x = first; x < last; x = Steps<X>::after(x)) {
+      __fastracer_frame_iteration(frame, std::int64_t(label++));
+      typename Grid::Range range = Grid::single(x, bounds...);
+      Body body(value, function, reduction);
+      body(range);
+      value = body.my_value;
+    }
+    return value;
+  }
 };
 
 template <class Range, class Body> class Reduction {

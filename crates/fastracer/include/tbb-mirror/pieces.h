@@ -31,6 +31,21 @@ template <class Body, class... Tags> struct Calls {
     callable(body)(range, Tags()...);
   }
 
+  template <class Grid, class X, class... Bounds>
+  FASTRACER_UNCHECKED_INLINE void row(std::size_t position, X origin, std::size_t begin, std::size_t end, Bounds... bounds) {
+    call_row<Grid>(*body, position, Steps<X>::at(origin, begin), Steps<X>::at(origin, end), bounds...);
+  }
+
+  template <class Grid, class X, class... Bounds>
+  __attribute__((noinline)) static void call_row(Body& body, std::size_t label, X first, X last, Bounds... bounds) {
+    void* const frame = FASTRACER_FRAME;
+    for (X x = first; x < last; x = Steps<X>::after(x)) {
+      __fastracer_frame_iteration(frame, std::int64_t(label++));
+      typename Grid::Range range = Grid::single(x, bounds...);
+      callable(body)(range, Tags()...);
+    }
+  }
+
   template <class Range> void operator()(Range& range) const { callable(*body)(range, Tags()...); }
 };
 

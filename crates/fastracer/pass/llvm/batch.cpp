@@ -56,7 +56,6 @@ void hoistLoads(Loop &loop, const CallInst *mark, LoopAnalyses analyses, AAResul
             load->moveBefore(before, before.getTerminator()->getIterator());
         }
     }
-    analyses.evolution.forgetAllLoops();
 }
 
 const SCEV *stepOf(Value *label, Loop &loop, ScalarEvolution &evolution) {

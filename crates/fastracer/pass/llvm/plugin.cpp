@@ -33,8 +33,9 @@ void thinOutChecks(Function &function, const Barriers &barriers, FunctionAnalysi
     manager.invalidate(function, LoopSimplifyPass().run(function, manager));
     LoopAnalyses analyses{manager.getResult<LoopAnalysis>(function), manager.getResult<DominatorTreeAnalysis>(function),
                           manager.getResult<ScalarEvolutionAnalysis>(function)};
-    mergeChecks(function, barriers, analyses.evolution);
+    // This comes first, since what scalar evolution has seen vary stays so when it is hoisted.
     Batches batches(barriers, analyses, manager.getResult<AAManager>(function));
+    mergeChecks(function, barriers, analyses.evolution);
     hoistChecks(barriers, analyses);
     batches.takeChecks();
     gatherRuns(function, barriers, analyses);

@@ -11,8 +11,6 @@ mod rustdoc;
 mod stand_in;
 mod support;
 
-pub(crate) use rustc::SANITIZER;
-
 use std::env;
 use std::process::ExitCode;
 

@@ -6,11 +6,15 @@ use std::process::Command;
 use anyhow::{Context, Result, ensure};
 
 use super::plugin::Plugin;
-use crate::cargo::SANITIZER;
 use crate::compiler::{Compiler, Language};
 use crate::process::joined;
 
 const OLDEST: u32 = 16;
+
+const SANITIZER: [&str; 2] = [
+    "-Zsanitizer=thread",
+    "-Cunsafe-allow-abi-mismatch=sanitizer",
+];
 
 pub fn for_clang(clang: &Compiler) -> Result<PathBuf> {
     let major = clang.major_version;
