@@ -289,6 +289,13 @@ impl Node {
         }
     }
 
+    /// From now on, only the first iteration has a label.
+    pub fn forget_labels(&self) {
+        if let Some(task) = self.as_task() {
+            task.stride.store(IRREGULAR, Relaxed);
+        }
+    }
+
     /// What the program calls an iteration, where that can be worked out.
     pub fn label_of(&self, iteration: u16) -> Option<i64> {
         let task = self.as_task()?;

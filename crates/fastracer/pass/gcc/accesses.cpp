@@ -17,8 +17,8 @@ bool isSharedCopy(tree operand) {
 
 gimple_seq checkOf(tree operand, bool isWrite, gimple *call) {
     gimple_seq code = nullptr;
-    tree size = size_int(int_size_in_bytes(TREE_TYPE(operand)));
-    Check{isWrite, build_fold_addr_expr(unshare_expr(operand)), size, gimple_location(call)}.emit(&code);
+    unsigned HOST_WIDE_INT size = int_size_in_bytes(TREE_TYPE(operand));
+    Check{isWrite, build_fold_addr_expr(unshare_expr(operand)), size_int(size), size, gimple_location(call)}.emit(&code);
     return code;
 }
 

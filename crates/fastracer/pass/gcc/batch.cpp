@@ -1,21 +1,20 @@
 #include "batch.h"
 
+#include "../marks.h"
 #include "barriers.h"
 #include "hoist.h"
 
 namespace fastracer {
 namespace {
 
-/// `../llvm/batch.cpp` describes these.
-constexpr std::string_view marks[] = {
-    "__fastracer_frame_iteration", "__fastracer_omp_static",   "__fastracer_omp_dynamic", "__fastracer_omp_distribute",
-    "__fastracer_omp_loop",        "__fastracer_omp_taskloop", "__fastracer_omp_simd",
-};
-
-/// The name in the object file, which Fortran's differs from.
-std::string calleeOf(gimple *statement) {
+Mark kindOf(gimple *statement) {
     tree callee = is_gimple_call(statement) ? gimple_call_fndecl(statement) : NULL_TREE;
-    return callee ? targetm.strip_name_encoding(IDENTIFIER_POINTER(DECL_ASSEMBLER_NAME(callee))) : "";
+    if (!callee) return Mark::None;
+    // The name in the object file, which Fortran's differs from.
+    return markOf(targetm.strip_name_encoding(IDENTIFIER_POINTER(DECL_ASSEMBLER_NAME(callee))), [&](unsigned index) {
+        tree argument = gimple_call_arg(statement, index);
+        return tree_fits_uhwi_p(argument) ? std::optional<uint64_t>(tree_to_uhwi(argument)) : std::nullopt;
+    });
 }
 
 /// The mark of `loop`, if that is its only barrier.
@@ -24,7 +23,7 @@ gimple *onlyMark(class loop *loop) {
     for (basic_block block : blocksOf(loop))
         for (gimple *statement : statementsIn(block))
             if (isBarrier(statement) && std::exchange(mark, statement)) return nullptr;
-    bool isMark = mark && std::count(std::begin(marks), std::end(marks), calleeOf(mark)) && !stmt_ends_bb_p(mark);
+    bool isMark = mark && kindOf(mark) != Mark::None && !stmt_ends_bb_p(mark);
     return isMark && runsInEveryIteration(gimple_bb(mark), loop) ? mark : nullptr;
 }
 
@@ -68,14 +67,17 @@ void hoistLoads(class loop *loop, gimple *mark) {
     scev_reset();
 }
 
-tree stepOf(tree label, class loop *loop) {
-    // A narrow label that might wrap still counts evenly until it does.
-    while (TREE_CODE(label) == SSA_NAME && gimple_assign_cast_p(SSA_NAME_DEF_STMT(label)))
-        label = gimple_assign_rhs1(SSA_NAME_DEF_STMT(label));
-    affine_iv motion;
-    if (!INTEGRAL_TYPE_P(TREE_TYPE(label)) || !simple_iv(loop, loop, label, &motion, true)) return size_zero_node;
-    return fold_convert(signed_type_for(TREE_TYPE(motion.step)), motion.step);
+void insert(gimple *position, const Check &check) {
+    gimple_seq code = nullptr;
+    check.emit(&code);
+    insertBefore(position, code);
 }
+
+tree holds(gimple *position, tree_code comparison, tree first, tree second) {
+    return evaluate(position, comparison, boolean_type_node, first, second);
+}
+
+gimple *branchIfTrue(gimple *position, tree condition) { return branchIf(position, NE_EXPR, condition, boolean_false_node); }
 
 } // namespace
 
@@ -100,11 +102,7 @@ void Batches::takeChecks(Batch &batch) {
     gimple_seq entry = nullptr;
     auto onEntry = [&](tree value) { return compute(&entry, fold_convert(sizetype, value)); };
     batch.trips = onEntry(trips);
-    batch.labelStep = onEntry(stepOf(gimple_call_arg(mark, gimple_call_num_args(mark) - 1), loop));
-    for (tree *counter : {&batch.begun, &batch.checked}) {
-        *counter = create_tmp_reg(sizetype, "batch");
-        gimple_seq_add_stmt_without_update(&entry, gimple_build_assign(*counter, size_zero_node));
-    }
+    batch.isWhole = kindOf(mark) == Mark::Skippable;
 
     bool followsMark = false;
     for (basic_block block : blocksOf(loop)) {
@@ -112,49 +110,84 @@ void Batches::takeChecks(Batch &batch) {
             followsMark |= statement == mark;
             std::optional<Check> check = Check::of(statement);
             std::optional<affine_iv> motion = check && followsMark ? motionOf(*check, loop) : std::nullopt;
-            // The locals of one iteration are fresh in the next, which only a mark can tell the runtime.
-            tree variable = motion && gimple_call_num_args(mark) == 2 ? variableAt(check->address) : NULL_TREE;
-            if (motion && !(variable && auto_var_p(variable)) && operand_equal_p(tripsOf(block, loop), trips)) {
-                batch.checks.push_back({{check->isWrite, onEntry(motion->base), check->size, check->location}, onEntry(motion->step)});
-                erase(statement);
+            if (motion && operand_equal_p(tripsOf(block, loop), trips)) {
+                check->address = onEntry(motion->base);
+                (integer_zerop(motion->step) ? batch.still : batch.moving).push_back({*check, onEntry(motion->step)});
             } else if (statement != mark && mayCheck(statement)) {
-                batch.skipsMarks = false;
+                batch.isWhole = false;
             }
         }
     }
+    if (!batch.isWhole) batch.moving.clear();
+    for (auto *streams : {&batch.still, &batch.moving})
+        for (const Stream &stream : *streams) erase(stream.check.call);
+    batch.entry = gimple_build_nop();
+    gimple_seq_add_stmt_without_update(&entry, batch.entry);
     gsi_insert_seq_on_edge_immediate(loop_preheader_edge(loop), entry);
 }
 
 void Batches::emit() {
     for (const Batch &batch : batches)
-        if (batch.trips && (batch.skipsMarks || !batch.checks.empty())) emit(batch);
+        if (batch.isWhole || !batch.still.empty()) emit(batch);
+}
+
+tree Batches::askIfIndependent(const Batch &batch) {
+    size_t count = batch.still.size() + batch.moving.size(), index = 0;
+    tree table = create_tmp_var(build_array_type_nelts(sizetype, 4 * count + 1), "streams");
+    TREE_ADDRESSABLE(table) = true;
+    tree answer = create_tmp_reg(sizetype, "independent");
+    assign(batch.entry, answer, size_zero_node);
+
+    gimple *asking = branchIf(batch.entry, GE_EXPR, batch.trips, size_int(fewestBatchedTrips));
+    for (auto *streams : {&batch.still, &batch.moving}) {
+        for (const auto &[check, step] : *streams) {
+            for (tree field : {check.address, evaluate(asking, NOP_EXPR, sizetype, check.size), step, size_int(check.isWrite)})
+                assign(asking, build4(ARRAY_REF, sizetype, table, size_int(index++), NULL_TREE, NULL_TREE), field);
+        }
+    }
+    tree ask = runtimeFunction("__fastracer_independent", sizetype, {ptr_type_node, sizetype, sizetype});
+    gimple *call = gimple_build_call(ask, 3, build_fold_addr_expr(table), size_int(count), batch.trips);
+    gimple_call_set_lhs(call, answer);
+    insertBefore(asking, call);
+    return holds(batch.entry, NE_EXPR, answer, size_zero_node);
 }
 
 void Batches::emit(const Batch &batch) {
-    gimple *mark = batch.mark, *rest = gimple_build_nop();
-    gimple_stmt_iterator position = gsi_for_stmt(mark);
-    gsi_insert_after(&position, rest, GSI_SAME_STMT);
-    tree done = evaluate(rest, NOP_EXPR, sizetype, batch.begun);
-    assign(rest, batch.begun, evaluate(rest, PLUS_EXPR, sizetype, done, size_one_node));
-    gimple *due = branchIf(rest, EQ_EXPR, done, batch.checked);
-    if (batch.skipsMarks) {
-        gimple_stmt_iterator from = gsi_for_stmt(mark), to = gsi_for_stmt(due);
+    gimple *mark = batch.mark, *position = gimple_build_nop();
+    gimple_stmt_iterator atMark = gsi_for_stmt(mark);
+    gsi_insert_after(&atMark, position, GSI_SAME_STMT);
+    tree isBatched = batch.isWhole ? askIfIndependent(batch) : boolean_false_node, two = size_int(2);
+    tree begun = create_tmp_reg(sizetype, "begun");
+    assign(batch.entry, begun, size_zero_node);
+
+    tree done = evaluate(position, NOP_EXPR, sizetype, begun);
+    tree next = evaluate(position, PLUS_EXPR, sizetype, done, size_one_node);
+    assign(position, begun, next);
+    tree isEarly = holds(position, LT_EXPR, done, two);
+    if (batch.isWhole) {
+        tree isAlone = evaluate(position, BIT_NOT_EXPR, boolean_type_node, isBatched);
+        position = branchIfTrue(position, holds(position, BIT_IOR_EXPR, isEarly, isAlone));
+        gimple_stmt_iterator from = gsi_for_stmt(mark), to = gsi_for_stmt(position);
         gsi_move_before(&from, &to);
     }
 
-    tree construct = evaluate(due, NOP_EXPR, ptr_type_node, gimple_call_arg(mark, 0));
-    tree left = evaluate(due, MINUS_EXPR, sizetype, batch.trips, done), length = make_ssa_name(sizetype);
-    gimple *ask = gimple_build_call(runtimeFunction(calleeOf(mark) + "_batch", sizetype), 4, construct, left,
-                                    batch.labelStep, size_int(batch.skipsMarks));
-    gimple_call_set_lhs(ask, length);
-    insertBefore(due, ask);
-    assign(due, batch.checked, evaluate(due, PLUS_EXPR, sizetype, done, length));
-    for (auto [check, step] : batch.checks) {
-        check.address = evaluate(due, PLUS_EXPR, sizetype, check.address, evaluate(due, MULT_EXPR, sizetype, step, done));
-        gimple_seq code = nullptr;
-        check.emitPieces(&code, "each", step, length);
-        insertBefore(due, code);
-    }
+    tree isLast = holds(position, EQ_EXPR, next, batch.trips);
+    gimple *atEnds = branchIfTrue(position, holds(position, BIT_IOR_EXPR, isEarly, isLast));
+    for (const Stream &stream : batch.still) insert(atEnds, stream.check);
+    if (!batch.isWhole) return;
+
+    auto inIteration = [](const Stream &stream, tree iteration) {
+        tree offset = fold_build2(MULT_EXPR, sizetype, stream.step, iteration);
+        return stream.check.over(fold_build2(PLUS_EXPR, sizetype, stream.check.address, offset), stream.check.size);
+    };
+    for (const Stream &stream : batch.moving) insert(position, inIteration(stream, done));
+
+    tree isSecond = holds(position, EQ_EXPR, done, size_one_node);
+    gimple *absorbing = branchIfTrue(position, holds(position, BIT_AND_EXPR, isBatched, isSecond));
+    tree later = evaluate(absorbing, MINUS_EXPR, sizetype, batch.trips, two);
+    gimple_seq code = gimple_build_call(runtimeFunction("__fastracer_absorb_iterations", void_type_node, {sizetype}), 1, later);
+    for (const Stream &stream : batch.moving) inIteration(stream, two).emitStrided(&code, stream.step, later);
+    insertBefore(absorbing, code);
 }
 
 } // namespace fastracer

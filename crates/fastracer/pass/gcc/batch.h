@@ -10,30 +10,32 @@ public:
     /// Finds the loops, and hoists the loads that only their marks kept inside. Checks stay.
     explicit Batches(function *body);
 
-    /// Takes the evenly moving checks out of the loops. Call it once inner loops are done.
+    /// Takes out of the loops the checks that need not be made in each iteration. Call it once inner
+    /// loops are done.
     void takeChecks();
 
     /// Adds the code that makes those checks. Leaves the SSA form out of date.
     void emit();
 
 private:
-    struct Each {
+    struct Stream {
         /// As in the first iteration.
         Check check;
+        /// How far its address moves in each.
         tree step;
     };
 
     struct Batch {
         class loop *loop;
-        gimple *mark;
-        /// Counts the iterations that have begun, and those that have been checked.
-        tree begun = NULL_TREE, checked = NULL_TREE;
-        tree trips = NULL_TREE, labelStep = NULL_TREE;
-        std::vector<Each> checks = {};
-        bool skipsMarks = true;
+        gimple *mark, *entry = nullptr;
+        tree trips = NULL_TREE;
+        std::vector<Stream> still = {}, moving = {};
+        /// Whether the streams are all of the loop's checks, and its marks may be skipped.
+        bool isWhole = false;
     };
 
     static void takeChecks(Batch &batch);
+    static tree askIfIndependent(const Batch &batch);
     static void emit(const Batch &batch);
 
     std::vector<Batch> batches;

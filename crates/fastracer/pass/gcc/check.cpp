@@ -15,7 +15,13 @@ constexpr Hook hooks[] = {
     {BUILT_IN_TSAN_READ16, BUILT_IN_TSAN_WRITE16, 16}, {BUILT_IN_TSAN_READ_RANGE, BUILT_IN_TSAN_WRITE_RANGE, 0},
 };
 
-std::set<tree> piecewiseHooks;
+tree rangeHook() { return runtimeFunction("__fastracer_range", void_type_node, {ptr_type_node, sizetype, sizetype}); }
+
+tree stridedHook() {
+    return runtimeFunction("__fastracer_strided", void_type_node, {ptr_type_node, sizetype, sizetype, sizetype, sizetype});
+}
+
+tree describe(const Check &check) { return size_int(check.unit << 2 | check.isWrite); }
 
 gimple *emitCall(gimple_seq *code, tree hook, const Check &check, std::initializer_list<tree> numbers) {
     auto_vec<tree> arguments;
@@ -31,28 +37,32 @@ gimple *emitCall(gimple_seq *code, tree hook, const Check &check, std::initializ
 
 std::optional<Check> Check::of(gimple *statement) {
     tree callee = is_gimple_call(statement) ? gimple_call_fndecl(statement) : NULL_TREE;
-    if (!callee || !fndecl_built_in_p(callee, BUILT_IN_NORMAL)) return std::nullopt;
+    if (!callee) return std::nullopt;
+    auto argument = [&](unsigned index) { return gimple_call_arg(statement, index); };
+    if (callee == rangeHook()) {
+        unsigned HOST_WIDE_INT access = tree_to_uhwi(argument(2));
+        return Check{bool(access & 1), argument(0), argument(1), access >> 2, gimple_location(statement), statement};
+    }
+    if (!fndecl_built_in_p(callee, BUILT_IN_NORMAL)) return std::nullopt;
     for (const Hook &hook : hooks) {
         if (DECL_FUNCTION_CODE(callee) != hook.read && DECL_FUNCTION_CODE(callee) != hook.write) continue;
-        tree size = hook.size ? size_int(hook.size) : gimple_call_arg(statement, 1);
-        return Check{DECL_FUNCTION_CODE(callee) == hook.write, gimple_call_arg(statement, 0), size,
-                     gimple_location(statement), statement};
+        tree size = hook.size ? size_int(hook.size) : argument(1);
+        return Check{DECL_FUNCTION_CODE(callee) == hook.write, argument(0), size,
+                     tree_fits_uhwi_p(size) ? tree_to_uhwi(size) : 1, gimple_location(statement), statement};
     }
     return std::nullopt;
 }
 
 gimple *Check::emit(gimple_seq *code) const {
-    tree hook = builtin_decl_implicit(isWrite ? BUILT_IN_TSAN_WRITE_RANGE : BUILT_IN_TSAN_READ_RANGE);
-    // A check that has only moved keeps its hook, which may rely on the alignment of the access.
-    if (call && gimple_call_num_args(call) == 1 && tree_int_cst_equal(size, of(call)->size))
-        return emitCall(code, gimple_call_fndecl(call), *this, {});
-    return emitCall(code, hook, *this, {size});
+    // The runtime's hooks for up to eight bytes are its fastest, and accept any alignment.
+    for (const Hook &hook : hooks)
+        if (hook.size > 0 && hook.size <= 8 && hasFixedSize() && tree_to_shwi(size) == hook.size)
+            return emitCall(code, builtin_decl_implicit(isWrite ? hook.write : hook.read), *this, {});
+    return emitCall(code, rangeHook(), *this, {size, describe(*this)});
 }
 
-void Check::emitPieces(gimple_seq *code, const std::string &manner, tree stride, tree count) const {
-    tree hook = runtimeFunction((isWrite ? "__fastracer_write_" : "__fastracer_read_") + manner, void_type_node);
-    piecewiseHooks.insert(hook);
-    emitCall(code, hook, *this, {size, stride, count});
+void Check::emitStrided(gimple_seq *code, tree stride, tree count) const {
+    emitCall(code, stridedHook(), *this, {size, stride, count, describe(*this)});
 }
 
 std::vector<Check> checksIn(basic_block block) {
@@ -64,7 +74,7 @@ std::vector<Check> checksIn(basic_block block) {
 
 bool isHook(gimple *statement) {
     tree callee = is_gimple_call(statement) ? gimple_call_fndecl(statement) : NULL_TREE;
-    return callee && (Check::of(statement) || piecewiseHooks.count(callee));
+    return callee && (Check::of(statement) || callee == stridedHook());
 }
 
 } // namespace fastracer

@@ -9,6 +9,8 @@ namespace fastracer {
 struct Check {
     bool isWrite;
     tree address, size;
+    /// The size of the program's own access, for reports.
+    unsigned HOST_WIDE_INT unit;
     location_t location;
     gimple *call = nullptr;
 
@@ -16,8 +18,10 @@ struct Check {
 
     /// Appends the call to `code`. `address` and `size` may be any expressions.
     gimple *emit(gimple_seq *code) const;
-    /// The same for `count` pieces that are `stride` bytes apart. `manner` ends the hook's name.
-    void emitPieces(gimple_seq *code, const std::string &manner, tree stride, tree count) const;
+    /// The same for `count` pieces that are `stride` bytes apart.
+    void emitStrided(gimple_seq *code, tree stride, tree count) const;
+    /// The same access at other bytes.
+    Check over(tree address, tree size) const { return {isWrite, address, size, unit, location}; }
     bool hasFixedSize() const { return tree_fits_shwi_p(size); }
 };
 

@@ -13,11 +13,11 @@ const ggc_root_tab roots[] = {
     LAST_GGC_ROOT_TAB,
 };
 
-tree runtimeFunction(const std::string &name, tree result) {
-    tree identifier = get_identifier(name.c_str());
+tree runtimeFunction(const char *name, tree result, std::vector<tree> parameters) {
+    tree identifier = get_identifier(name);
     if (tree known = purpose_member(identifier, declarations)) return TREE_VALUE(known);
-    tree type = build_function_type_list(result, ptr_type_node, sizetype, sizetype, sizetype, NULL_TREE);
-    tree declaration = build_fn_decl(name.c_str(), type);
+    tree type = build_function_type_array(result, parameters.size(), parameters.data());
+    tree declaration = build_fn_decl(name, type);
     DECL_ATTRIBUTES(declaration) = tree_cons(get_identifier("leaf"), NULL_TREE, NULL_TREE);
     SET_DECL_ASSEMBLER_NAME(declaration, identifier);
     declarations = tree_cons(identifier, declaration, declarations);

@@ -24,8 +24,7 @@ void erase(gimple *call);
 /// Branches before `position`, and returns a position that is reached only if the unlikely comparison holds.
 gimple *branchIf(gimple *position, tree_code comparison, tree first, tree second);
 
-/// A function of the runtime that takes a pointer and three words.
-tree runtimeFunction(const std::string &name, tree result);
+tree runtimeFunction(const char *name, tree result, std::vector<tree> parameters);
 
 /// Keeps those declarations from gcc's garbage collector.
 extern const ggc_root_tab roots[];

@@ -30,7 +30,7 @@ gimple_seq sweep(Check check, class loop *loop) {
     bool leavesNoGaps = tree_fits_shwi_p(step) && check.hasFixedSize() &&
                         absu_hwi(tree_to_shwi(step)) <= tree_to_uhwi(check.size);
     if (!leavesNoGaps) {
-        check.emitPieces(&code, "strided", step, trips);
+        check.emitStrided(&code, step, trips);
         return code;
     }
     tree growth = product(size_int(absu_hwi(tree_to_shwi(step))), fold_build2(MINUS_EXPR, sizetype, trips, size_one_node));

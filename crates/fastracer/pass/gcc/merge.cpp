@@ -48,8 +48,7 @@ bool absorb(Check &earlier, const Check &later) {
     if (*start < 0 || end > size) {
         if (earlier.isWrite != later.isWrite || *start > size || end < 0) return false;
         HOST_WIDE_INT low = std::min<HOST_WIDE_INT>(*start, 0);
-        Check both{earlier.isWrite, fold_build_pointer_plus_hwi(earlier.address, low),
-                   size_int(std::max(size, end) - low), earlier.location};
+        Check both = earlier.over(fold_build_pointer_plus_hwi(earlier.address, low), size_int(std::max(size, end) - low));
         gimple_seq code = nullptr;
         gimple *call = both.emit(&code);
         insertBefore(earlier.call, code);

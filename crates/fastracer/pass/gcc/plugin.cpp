@@ -54,7 +54,8 @@ public:
             return 0;
         learnAbout(body);
         thinOutChecks(body);
-        return 0;
+        // The tables that batches hand to the runtime are new to the alias analysis.
+        return TODO_rebuild_alias;
     }
 
 private:

@@ -146,7 +146,7 @@ void gather(const Check &check, const Region &region) {
         gimple *pending = branchIf(position, NE_EXPR, low, high);
         tree address = evaluate(pending, NOP_EXPR, ptr_type_node, low);
         gimple_seq code = nullptr;
-        Check{check.isWrite, address, evaluate(pending, MINUS_EXPR, sizetype, high, low), check.location}.emit(&code);
+        check.over(address, evaluate(pending, MINUS_EXPR, sizetype, high, low)).emit(&code);
         insertBefore(pending, code);
     };
 

@@ -1,7 +1,7 @@
 #include "batch.h"
 
-#include <llvm/Analysis/ScalarEvolutionExpressions.h>
-#include <llvm/Analysis/ValueTracking.h>
+#include "../marks.h"
+
 #include <llvm/IR/MDBuilder.h>
 #include <llvm/IR/Module.h>
 #include <llvm/Transforms/Utils/BasicBlockUtils.h>
@@ -10,13 +10,13 @@
 namespace fastracer {
 namespace {
 
-/// Each has the iteration's label as its last argument. With `_batch` appended, it names the function
-/// that takes the mark's first argument, the iterations left, the label's step, and whether marks
-/// will be skipped, and returns the length of the batch.
-constexpr StringLiteral marks[] = {
-    "__fastracer_frame_iteration", "__fastracer_omp_static", "__fastracer_omp_dynamic", "__fastracer_omp_distribute",
-    "__fastracer_omp_loop",        "__fastracer_omp_taskloop", "__fastracer_omp_simd",
-};
+Mark kindOf(const CallInst &call) {
+    if (!call.getCalledFunction()) return Mark::None;
+    return markOf(call.getCalledFunction()->getName(), [&](unsigned index) {
+        auto *constant = dyn_cast<ConstantInt>(call.getArgOperand(index));
+        return constant ? std::optional(constant->getZExtValue()) : std::nullopt;
+    });
+}
 
 /// The mark of `loop`, if that is its only barrier.
 CallInst *onlyMark(Loop &loop, const Barriers &barriers, LoopAnalyses analyses) {
@@ -26,11 +26,9 @@ CallInst *onlyMark(Loop &loop, const Barriers &barriers, LoopAnalyses analyses) 
             if (!barriers.isBarrier(instruction)) continue;
             if (mark || !(mark = dyn_cast<CallInst>(&instruction))) return nullptr;
         }
-    bool isMark = mark && mark->getCalledFunction() && is_contained(marks, mark->getCalledFunction()->getName());
-    return isMark && analyses.loops.getLoopFor(mark->getParent()) == &loop &&
-                   analyses.dominators.dominates(mark->getParent(), loop.getLoopLatch())
-               ? mark
-               : nullptr;
+    bool isInEachIteration = mark && analyses.loops.getLoopFor(mark->getParent()) == &loop &&
+                             analyses.dominators.dominates(mark->getParent(), loop.getLoopLatch());
+    return isInEachIteration && kindOf(*mark) != Mark::None ? mark : nullptr;
 }
 
 void hoistLoads(Loop &loop, const CallInst *mark, LoopAnalyses analyses, AAResults &aliases) {
@@ -58,13 +56,9 @@ void hoistLoads(Loop &loop, const CallInst *mark, LoopAnalyses analyses, AAResul
     }
 }
 
-const SCEV *stepOf(Value *label, Loop &loop, ScalarEvolution &evolution) {
-    const SCEV *value = evolution.getSCEV(label);
-    // A narrow label that might wrap still counts evenly until it does.
-    while (auto *cast = dyn_cast<SCEVCastExpr>(value)) value = cast->getOperand();
-    auto *moving = dyn_cast<SCEVAddRecExpr>(value);
-    if (!moving || moving->getLoop() != &loop || !moving->isAffine()) return evolution.getZero(label->getType());
-    return evolution.getTruncateOrSignExtend(moving->getStepRecurrence(evolution), label->getType());
+/// Branches before `position`, and returns a position that is reached only if `condition` holds.
+Instruction *branchIf(Value *condition, Instruction *position) {
+    return SplitBlockAndInsertIfThen(condition, position, false, MDBuilder(position->getContext()).createBranchWeights(1, 8));
 }
 
 } // namespace
@@ -86,75 +80,115 @@ void Batches::takeChecks() {
 void Batches::takeChecks(Batch &batch) {
     Loop &loop = *batch.loop;
     const SCEV *trips = tripsOf(batch.mark->getParent(), loop, analyses);
-    if (!trips) return;
-    const SCEV *labelStep = stepOf(batch.mark->getArgOperand(batch.mark->arg_size() - 1), loop, analyses.evolution);
-    auto shape = expandBefore(loop, {trips, labelStep}, analyses.evolution);
-    if (!shape) return;
+    auto expanded = trips ? expandBefore(loop, trips, analyses.evolution) : std::nullopt;
+    if (!expanded) return;
     batch.entry = loop.getLoopPreheader()->getTerminator();
-    batch.trips = (*shape)[0];
-    batch.labelStep = (*shape)[1];
+    batch.trips = expanded->front();
+    batch.isWhole = kindOf(*batch.mark) == Mark::Skippable;
 
+    auto addStream = [&](Check check) {
+        if (analyses.loops.getLoopFor(check.call->getParent()) != &loop) return false;
+        std::optional<Sweep> sweep = Sweep::of(check, loop, analyses);
+        if (!sweep || !sweep->count->isOne() || !analyses.dominators.dominates(batch.mark, check.call) ||
+            tripsOf(sweep->block, loop, analyses) != trips)
+            return false;
+        auto values = expandBefore(loop, {sweep->address, sweep->size, sweep->when, sweep->step}, analyses.evolution);
+        if (!values) return false;
+        check.address = (*values)[0];
+        check.size = (*values)[1];
+        check.when = (*values)[2];
+        (sweep->step->isZero() ? batch.still : batch.moving).push_back({check, (*values)[3]});
+        return true;
+    };
     for (BasicBlock *block : loop.blocks()) {
-        for (Check check : checksIn(*block)) {
-            if (analyses.loops.getLoopFor(block) != &loop || !analyses.dominators.dominates(batch.mark, check.call)) continue;
-            std::optional<Sweep> sweep = Sweep::of(check, loop, analyses);
-            if (!sweep || !sweep->count->isOne() || tripsOf(sweep->block, loop, analyses) != trips) continue;
-            // The locals of one iteration are fresh in the next, which only a mark can tell the runtime.
-            if (batch.mark->arg_size() == 2 && isa<AllocaInst>(getUnderlyingObject(check.address))) continue;
-            auto values = expandBefore(loop, {sweep->address, sweep->step, sweep->size, sweep->when}, analyses.evolution);
-            if (!values) continue;
-            check.size = (*values)[2];
-            check.when = (*values)[3];
-            batch.checks.push_back({check, (*values)[0], (*values)[1]});
-            check.call->eraseFromParent();
+        for (Instruction &instruction : *block) {
+            auto *call = dyn_cast<CallBase>(&instruction);
+            if (!call || call == batch.mark || !mayCheck(*call)) continue;
+            std::optional<Check> check = Check::of(instruction);
+            if (!check || !addStream(*check)) batch.isWhole = false;
         }
-        for (Instruction &instruction : *block)
-            if (auto *call = dyn_cast<CallBase>(&instruction); call && call != batch.mark && mayCheck(*call))
-                batch.skipsMarks = false;
     }
+    if (!batch.isWhole) batch.moving.clear();
+    for (Stream &stream : concat<Stream>(batch.still, batch.moving)) stream.check.call->eraseFromParent();
 }
 
 void Batches::emit() {
     for (const Batch &batch : batches)
-        if (batch.entry && (batch.skipsMarks || !batch.checks.empty())) emit(batch);
+        if (batch.isWhole || !batch.still.empty()) emit(batch);
+}
+
+Value *Batches::askIfIndependent(const Batch &batch) {
+    Function &function = *batch.mark->getFunction();
+    IRBuilder<> builder(&function.getEntryBlock().front());
+    Type *word = builder.getInt64Ty();
+    size_t count = batch.still.size() + batch.moving.size();
+    Value *table = builder.CreateAlloca(ArrayType::get(word, 4 * count));
+
+    BasicBlock *skipping = batch.entry->getParent();
+    builder.SetInsertPoint(batch.entry);
+    Value *isLong = builder.CreateICmpUGE(batch.trips, builder.getInt64(fewestBatchedTrips));
+    builder.SetInsertPoint(SplitBlockAndInsertIfThen(isLong, batch.entry, false));
+    unsigned index = 0;
+    for (const auto &[check, step] : concat<const Stream>(batch.still, batch.moving)) {
+        Value *fields[] = {builder.CreatePtrToInt(check.address, word),
+                           builder.CreateSelect(check.when, check.size, builder.getInt64(0)), step,
+                           builder.getInt64(check.kind != Kind::Read)};
+        for (Value *field : fields) builder.CreateStore(field, builder.CreateConstGEP1_32(word, table, index++));
+    }
+    auto ask = function.getParent()->getOrInsertFunction("__fastracer_independent", word, table->getType(), word, word);
+    CallInst *answer = builder.CreateCall(ask, {table, builder.getInt64(count), batch.trips});
+    answer->setDoesNotThrow();
+
+    builder.SetInsertPoint(batch.entry);
+    PHINode *merged = builder.CreatePHI(word, 2);
+    merged->addIncoming(builder.getInt64(0), skipping);
+    merged->addIncoming(answer, answer->getParent());
+    return builder.CreateIsNotNull(merged);
 }
 
 void Batches::emit(const Batch &batch) {
     CallInst *mark = batch.mark;
     Function &function = *mark->getFunction();
     IRBuilder<> builder(&function.getEntryBlock().front());
-    Type *word = builder.getInt64Ty();
-    // The iterations that have begun, and those that have been checked.
-    AllocaInst *begun = builder.CreateAlloca(word), *checked = builder.CreateAlloca(word);
-    builder.SetInsertPoint(batch.entry);
-    builder.CreateStore(builder.getInt64(0), begun);
-    builder.CreateStore(builder.getInt64(0), checked);
+    Value *one = builder.getInt64(1), *two = builder.getInt64(2);
+    AllocaInst *begun = builder.CreateAlloca(one->getType());
+    Value *isBatched = batch.isWhole ? askIfIndependent(batch) : builder.getFalse();
+    IRBuilder<>(batch.entry).CreateStore(builder.getInt64(0), begun);
 
-    Instruction *rest = mark->getNextNode();
-    builder.SetInsertPoint(rest);
-    Value *done = builder.CreateLoad(word, begun);
-    builder.CreateStore(builder.CreateAdd(done, builder.getInt64(1)), begun);
-    Value *isDue = builder.CreateICmpEQ(done, builder.CreateLoad(word, checked));
-    Instruction *end = SplitBlockAndInsertIfThen(isDue, rest, false, MDBuilder(mark->getContext()).createBranchWeights(1, 64));
-    if (batch.skipsMarks) mark->moveBefore(*end->getParent(), end->getIterator());
+    builder.SetInsertPoint(mark);
+    Value *done = builder.CreateLoad(one->getType(), begun), *next = builder.CreateAdd(done, one);
+    builder.CreateStore(next, begun);
+    Value *isEarly = builder.CreateICmpULT(done, two);
+    Instruction *position = mark->getNextNode();
+    if (batch.isWhole) {
+        position = branchIf(builder.CreateOr(isEarly, builder.CreateNot(isBatched)), mark);
+        mark->moveBefore(*position->getParent(), position->getIterator());
+    }
 
-    builder.SetInsertPoint(end);
-    Value *construct = mark->getArgOperand(0);
-    FunctionCallee ask = function.getParent()->getOrInsertFunction(
-        (mark->getCalledFunction()->getName() + "_batch").str(), word, construct->getType(), word, word, word);
-    CallInst *length = builder.CreateCall(ask, {construct, builder.CreateSub(batch.trips, done), batch.labelStep,
-                                                builder.getInt64(batch.skipsMarks)});
-    length->setDoesNotThrow();
-    builder.CreateStore(builder.CreateAdd(done, length), checked);
-    for (const auto &[check, first, step] : batch.checks) {
-        builder.SetCurrentDebugLocation(check.location);
-        Value *address = builder.CreateGEP(builder.getInt8Ty(), first, builder.CreateMul(step, done));
-        Value *count = builder.CreateSelect(check.when, length, builder.getInt64(0));
-        callHook(builder, check.kind == Kind::Read ? "__fastracer_read_each" : "__fastracer_write_each",
-                 {address, check.size, step, count});
+    builder.SetInsertPoint(position);
+    Instruction *atEnds = branchIf(builder.CreateOr(isEarly, builder.CreateICmpEQ(next, batch.trips)), position);
+    for (const Stream &stream : batch.still) stream.check.insertBefore(atEnds);
+    if (batch.isWhole) {
+        auto inIteration = [&](Stream stream, Value *iteration) {
+            Value *offset = builder.CreateMul(stream.step, iteration);
+            stream.check.address = builder.CreateGEP(builder.getInt8Ty(), stream.check.address, offset);
+            return stream.check;
+        };
+        builder.SetInsertPoint(position);
+        for (const Stream &stream : batch.moving) inIteration(stream, done).insertBefore(position);
+
+        builder.SetInsertPoint(branchIf(builder.CreateAnd(isBatched, builder.CreateICmpEQ(done, one)), position));
+        Value *later = builder.CreateSub(batch.trips, two);
+        callHook(builder, "__fastracer_absorb_iterations", later);
+        for (const Stream &stream : batch.moving) {
+            Check rest = inIteration(stream, two);
+            rest.stride = stream.step;
+            rest.count = later;
+            rest.insertBefore(&*builder.GetInsertPoint());
+        }
     }
     DominatorTree dominators(function);
-    PromoteMemToReg({begun, checked}, dominators);
+    PromoteMemToReg(begun, dominators);
 }
 
 void freeLoopBounds(Module &module) {

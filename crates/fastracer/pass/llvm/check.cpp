@@ -10,7 +10,7 @@ namespace {
 constexpr StringLiteral placeholder = "fastracer.check";
 constexpr StringLiteral hookAttribute = "fastracer-hook";
 
-enum Operand { Address, Size, Stride, Count, When, KindOperand, Alignment };
+enum Operand { Address, Size, Stride, Count, When, KindOperand, Unit, Alignment };
 
 bool isConstantOne(Value *value) {
     auto *constant = dyn_cast<ConstantInt>(value);
@@ -20,16 +20,16 @@ bool isConstantOne(Value *value) {
 void lower(Check check) {
     branchOnCondition(check);
     IRBuilder<> builder(check.call);
-    StringRef verb = check.kind == Kind::Read ? "read" : "write";
-    int64_t size = check.fixedSize().value_or(0);
-    if (isPowerOf2_64(size) && size <= 16) {
-        bool aligned = check.align.value() >= std::min<uint64_t>(size, 8);
-        StringRef prefix = aligned ? "__tsan_" : "__tsan_unaligned_";
-        callHook(builder, prefix + (check.kind == Kind::Update ? "read_write" : verb) + Twine(size), check.address);
+    Value *access = builder.getInt64(check.unit << 2 | int(check.kind));
+    uint64_t size = check.fixedSize().value_or(0);
+    if (isPowerOf2_64(size) && size <= 8) {
+        constexpr const char *verbs[] = {"read", "write", "read_write"};
+        StringRef prefix = check.align.value() >= size ? "__tsan_" : "__tsan_unaligned_";
+        callHook(builder, prefix + verbs[int(check.kind)] + Twine(size), check.address);
     } else if (check.isOnePiece()) {
-        callHook(builder, "__tsan_" + verb + "_range", {check.address, check.size});
+        callHook(builder, "__fastracer_range", {check.address, check.size, access});
     } else {
-        callHook(builder, "__fastracer_" + verb + "_strided", {check.address, check.size, check.stride, check.count});
+        callHook(builder, "__fastracer_strided", {check.address, check.size, check.stride, check.count, access});
     }
     check.call->eraseFromParent();
 }
@@ -38,7 +38,9 @@ void lower(Check check) {
 
 Check Check::range(Kind kind, Value *address, Value *size, Align align, DebugLoc location) {
     IRBuilder<> constants(address->getContext());
-    return {kind, address, size, constants.getInt64(0), constants.getInt64(1), constants.getTrue(), align, location};
+    auto *fixed = dyn_cast<ConstantInt>(size);
+    uint64_t unit = fixed ? fixed->getZExtValue() : 1;
+    return {kind, address, size, constants.getInt64(0), constants.getInt64(1), constants.getTrue(), unit, align, location};
 }
 
 std::optional<Check> Check::of(Instruction &instruction) {
@@ -48,14 +50,15 @@ std::optional<Check> Check::of(Instruction &instruction) {
     auto value = [&](Operand operand) { return call->getArgOperand(operand); };
     auto number = [&](Operand operand) { return cast<ConstantInt>(value(operand))->getZExtValue(); };
     return Check{Kind(number(KindOperand)), value(Address), value(Size), value(Stride), value(Count), value(When),
-                 Align(number(Alignment)),  call->getDebugLoc(), call};
+                 number(Unit), Align(number(Alignment)), call->getDebugLoc(), call};
 }
 
 CallInst *Check::insertBefore(Instruction *position) const {
     IRBuilder<> builder(position);
     builder.SetCurrentDebugLocation(location);
     return callHook(builder, placeholder,
-                    {address, size, stride, count, when, builder.getInt64(int(kind)), builder.getInt64(align.value())});
+                    {address, size, stride, count, when, builder.getInt64(int(kind)), builder.getInt64(unit),
+                     builder.getInt64(align.value())});
 }
 
 bool Check::isOnePiece() const { return isConstantOne(count); }

@@ -15,6 +15,8 @@ enum class Kind { Read, Write, Update };
 struct Check {
     Kind kind;
     Value *address, *size, *stride, *count, *when;
+    /// The size of the program's own access, for reports.
+    uint64_t unit;
     Align align;
     DebugLoc location;
     /// The placeholder that this was read from, if any.

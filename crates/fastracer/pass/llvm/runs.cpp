@@ -119,7 +119,9 @@ public:
             builder.SetInsertPoint(position);
             Value *size = builder.CreateSub(load(high), load(low));
             Value *address = builder.CreateIntToPtr(load(low), builder.getPtrTy());
-            Check run = Check::range(check.kind, address, size, check.align, check.location);
+            Check run = check;
+            run.address = address;
+            run.size = size;
             run.when = builder.CreateIsNotNull(size);
             run.insertBefore(position);
         };

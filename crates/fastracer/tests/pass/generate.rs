@@ -35,26 +35,38 @@ APART unsigned twice(const unsigned *word) { return 2 * *word; }
 APART static void enter(void) { pthread_mutex_lock(&lock); }
 ";
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Loops {
+    /// With early exits and locks. `n` is at most 6.
+    Sequential,
+    /// OpenMP loops, whose iterations may race with each other too. `n` is at most 17.
+    Parallel,
+}
+
 pub struct Generator {
+    loops: Loops,
     random: TestRng,
     source: String,
 }
 
 impl Generator {
-    pub fn new(seed: u64) -> Self {
+    pub fn new(loops: Loops, seed: u64) -> Self {
         let seed = [seed.to_le_bytes(); 4].concat();
         Self {
+            loops,
             random: TestRng::from_seed(RngAlgorithm::ChaCha, &seed),
             source: PRELUDE.to_owned(),
         }
     }
 
-    /// Kernels that run on one thread, and race with a probe on another.
-    pub fn probed_loops(mut self, kernels: usize) -> String {
+    pub fn program(mut self, kernels: usize) -> String {
         self.probes();
         for kernel in 0..kernels {
             self.open_kernel(kernel);
-            self.nest(&["i", "j"]);
+            match self.loops {
+                Loops::Sequential => self.nest(&["i", "j"]),
+                Loops::Parallel => self.parallel_loop(),
+            }
             self.line("return sum; }");
         }
         self.line(&format!("struct data all[{kernels}];"));
@@ -92,17 +104,46 @@ impl Generator {
         self.line("unsigned long sum = 0; int next = 0;");
     }
 
-    /// `n` is at most 6 and `m` at most 3, which keeps every index within the data.
+    /// These bounds keep every index within the data.
     fn call_kernels(&mut self, kernels: usize) {
         for kernel in 0..kernels {
-            let (n, m) = (
-                self.pick(&[0, 1, 2, 4, 5, 6, 6]),
-                self.pick(&[0, 1, 2, 3, 3]),
-            );
+            let n = match self.loops {
+                Loops::Sequential => self.pick(&[0, 1, 2, 4, 5, 6, 6]),
+                Loops::Parallel => self.pick(&[3, 16, 17, 17]),
+            };
+            let m = self.pick(&[0, 1, 2, 3, 3]);
             self.line(&format!(
                 "zero *= kernel{kernel}(all + {kernel}, zero + {n}, zero + {m});"
             ));
         }
+    }
+
+    fn parallel_loop(&mut self) {
+        let directive = self.pick(&[
+            "parallel for",
+            "parallel for",
+            "parallel for",
+            "parallel for schedule(static, 4)",
+            "parallel for schedule(dynamic, 9)",
+            "simd",
+        ]);
+        self.line(&format!("#pragma omp {directive} reduction(+ : sum)"));
+        let header = self.pick(&["int i = 0; i < n; i++", "long i = n - 1; i >= 0; i--"]);
+        self.line(&format!("for ({header}) {{ int next = 0;"));
+        for _ in 0..self.pick(&[1, 2, 2, 3]) {
+            let (before, counter) = self.pick(&[
+                ("", "i"),
+                ("", "i"),
+                ("", "i"),
+                ("", "i"),
+                ("", "i"),
+                ("if (keys[i & 7] == 5)", "i"),
+                ("for (int j = 0; j < m; j++)", "j"),
+            ]);
+            let access = self.access(counter);
+            self.line(&format!("{before} {{\n{access}\n}}"));
+        }
+        self.line("}");
     }
 
     /// A loop over the first of `counters`, which may hold one over the next.
@@ -159,24 +200,42 @@ impl Generator {
             "sum += twice(d->words + @);",
             "d->longs[next] = sum; next += next < 30;",
         ]);
-        let mut index = self
-            .pick(&[
-                "i",
-                "i",
-                "6 - i",
-                "2 * i",
-                "20 - 3 * i",
-                "m * i",
-                "4 * i",
-                "m",
-                "0",
-                "keys[i]",
-            ])
-            .to_owned();
-        if counter == "j" {
-            index += self.pick(&["", " + j", " + j", " + 3 - j", " + 2 * j", " + n * j"]);
-        }
-        let index = format!("({index} + {})", self.pick(&[0, 1, 2, 3]));
+        let (outer, inner, offsets): (&[_], &[_], &[_]) = match self.loops {
+            Loops::Sequential => (
+                &[
+                    "i",
+                    "i",
+                    "6 - i",
+                    "2 * i",
+                    "20 - 3 * i",
+                    "m * i",
+                    "4 * i",
+                    "m",
+                    "0",
+                    "keys[i]",
+                ],
+                &["", " + j", " + j", " + 3 - j", " + 2 * j", " + n * j"],
+                &[0, 1, 2, 3],
+            ),
+            Loops::Parallel => (
+                &[
+                    "i",
+                    "i",
+                    "i",
+                    "2 * i",
+                    "2 * i",
+                    "16 - i",
+                    "m",
+                    "i + 17",
+                    "keys[i & 7]",
+                ],
+                &["", " + j"],
+                &[0, 0, 1, 2],
+            ),
+        };
+        let outer = self.pick(outer);
+        let inner = if counter == "j" { self.pick(inner) } else { "" };
+        let index = format!("({outer}{inner} + {})", self.pick(offsets));
         shape.replace('F', self.pick(&FIELDS)).replace('@', &index)
     }
 

@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 use std::path::Path;
 
-use generate::Generator;
+use generate::{Generator, Loops};
 use support::{Project, RACE_STATUS, Toolchain, racing_lines};
 
 const KERNELS: usize = 40;
@@ -23,7 +23,8 @@ fn seeds() -> Range<u64> {
 fn races(project: &Project, pass: &str, flags: &str) -> BTreeSet<[u32; 2]> {
     let build = format!("FASTRACER_PASS={pass} fastracer cc -w {flags} loops.c -pthread");
     project.shell(&build).succeeds();
-    let run = project.shell("FASTRACER_OPTIONS=json=races.json ./a.out 2>/dev/null");
+    let run =
+        project.shell("OMP_NUM_THREADS=2 FASTRACER_OPTIONS=json=races.json ./a.out 2>/dev/null");
     run.exits(RACE_STATUS);
     BTreeSet::from_iter(racing_lines(&project.report("races.json"), "loops.c"))
 }
@@ -53,12 +54,21 @@ fn compare(toolchain: Toolchain, name: &str, seed: u64, source: &str, flags: &st
     );
 }
 
-#[test]
-fn generated_loops_race_at_the_same_lines() {
+fn compare_generated(loops: Loops, flags: &str) {
     for seed in seeds() {
-        let source = Generator::new(seed).probed_loops(KERNELS);
+        let source = Generator::new(loops, seed).program(KERNELS);
         for toolchain in Toolchain::ALL {
-            compare(toolchain, "probed", seed, &source, "");
+            compare(toolchain, &format!("{loops:?}"), seed, &source, flags);
         }
     }
+}
+
+#[test]
+fn sequential_loops_race_at_the_same_lines() {
+    compare_generated(Loops::Sequential, "");
+}
+
+#[test]
+fn parallel_loops_race_at_the_same_lines() {
+    compare_generated(Loops::Parallel, "-fopenmp");
 }

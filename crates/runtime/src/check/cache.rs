@@ -1,9 +1,11 @@
 //! One thread's memory of what its accesses did to states.
 
+use std::cmp::Ordering;
 use std::ops::RangeInclusive;
 use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed};
 use std::sync::atomic::{AtomicU64, compiler_fence};
 
+use crate::shadow::alike::Alike;
 use crate::shadow::cell;
 use crate::shadow::chunk::{Chunk, Plane};
 
@@ -37,6 +39,25 @@ impl Cache {
     /// The state that the access gives this cell, if that is known.
     #[inline(always)]
     pub fn target(&self, access: u64, cell: u64, iteration: u32) -> Option<u32> {
+        self.transition(access, cell, iteration).map(|it| it as u32)
+    }
+
+    /// [`Self::target`], and which other cells it holds for.
+    #[inline(always)]
+    pub fn target_for_all(&self, access: u64, cell: u64, iteration: u32) -> Option<(u32, Alike)> {
+        let transition = self.transition(access, cell, iteration)?;
+        let first = u32::from((transition >> 32) as u16);
+        let last = first + (transition >> 48) as u32;
+        let tags = match cell::tag(cell).cmp(&iteration) {
+            Ordering::Less => first..=last.min(iteration - 1),
+            Ordering::Equal => iteration..=iteration,
+            Ordering::Greater => first.max(iteration + 1)..=last,
+        };
+        Some((transition as u32, Alike::new(cell::state(cell), tags)))
+    }
+
+    #[inline(always)]
+    fn transition(&self, access: u64, cell: u64, iteration: u32) -> Option<u64> {
         let key = key(access, cell, iteration);
         let slot = &self.0[key as usize % SLOTS];
         // In this order, a signal handler that replaces the slot makes the key differ.
@@ -44,7 +65,7 @@ impl Cache {
         compiler_fence(Acquire);
         let in_range = (cell::tag(cell) as u16).wrapping_sub((transition >> 32) as u16)
             <= (transition >> 48) as u16;
-        (slot.key.load(Relaxed) == key && in_range).then_some(transition as u32)
+        (slot.key.load(Relaxed) == key && in_range).then_some(transition)
     }
 
     /// Applies the access to the cell of `address`. Returns false if the slow path must.
@@ -56,9 +77,7 @@ impl Cache {
             Some(UNCHANGED) => true,
             Some(state) => {
                 (old != 0 || chunk.is_used(Plane::Cells, address))
-                    && slot
-                        .compare_exchange(old, cell::pack(state, iteration), AcqRel, Relaxed)
-                        .is_ok()
+                    && chunk.exchange(address, old, cell::pack(state, iteration))
             }
             None => false,
         }

@@ -1,5 +1,6 @@
 //! The common case of an access: no allocation, no lock and, as a rule, no store.
 
+use super::ranges::{self, Source};
 use super::{Op, bytes_of, code, slow};
 use crate::shadow::GRANULE;
 use crate::thread::{self, Thread};
@@ -30,17 +31,6 @@ pub fn small(address: usize, size: usize, op: Op, pc: usize) {
 
 /// Checks an access of any size.
 #[inline]
-pub fn range(mut address: usize, size: usize, op: Op, pc: usize) {
-    let thread = thread::current();
-    if thread.skips(address) {
-        return;
-    }
-    let end = address.saturating_add(size);
-    while address < end {
-        let len = (GRANULE - address % GRANULE).min(end - address);
-        if !replay(thread, address, code(pc, op, bytes_of(address, len))) {
-            return slow::rest(address, pc, end - address, op, size);
-        }
-        address += len;
-    }
+pub fn range(address: usize, size: usize, op: Op, pc: usize) {
+    ranges::contiguous(address, size, Source { op, pc, size });
 }

@@ -8,7 +8,9 @@ pub mod cache;
 pub mod fast;
 pub mod ownership;
 pub mod races;
+pub mod ranges;
 pub mod slow;
+pub mod streams;
 
 use fastracer_core::history::Kind;
 

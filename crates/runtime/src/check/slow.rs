@@ -1,11 +1,12 @@
 //! Checks an access by asking the core, and caches the answer.
 
-use std::sync::atomic::Ordering::{AcqRel, Acquire};
+use std::sync::atomic::Ordering::Acquire;
 
 use fastracer_core::history::{self, Draft, Label, Outcome, Pair};
 use fastracer_core::locks::{Lockset, Span};
 
 use super::cache::UNCHANGED;
+use super::ranges::{Source, Sweep};
 use super::{Op, bytes_of, code, ownership, races};
 use crate::events::Task;
 use crate::shadow::chunk::{self, Chunk, Plane};
@@ -85,22 +86,23 @@ pub fn check(entered: &mut Entered, task: &mut Task, access: Access) {
     if !task.belongings.sections.is_empty() {
         note_in_sections(task, access);
     }
-    // SAFETY: the thread is in the runtime, so it has a state.
-    let cache = unsafe { entered.thread.cache() };
-    let (context, iteration) = (
-        entered.thread.calls.context.get(),
-        entered.thread.iteration.get(),
-    );
-    let mut salts = task.salts();
-    chunk::for_each_part(span.start..span.end, true, |chunk, part| {
-        for granule in chunk::pieces(part, GRANULE) {
-            let bytes = bytes_of(granule.start, granule.len());
-            let place = code(pc, op, bytes) ^ context;
-            let replay = |salt: u64| cache.replay(place ^ salt, chunk, granule.start, iteration);
-            if !replay(salts.0) && !salts.1.is_some_and(replay) {
-                while !resolve(entered, task, chunk, granule.start, bytes, access) {}
+    let (thread, mut salts) = (entered.thread, task.salts());
+    let size = access.size;
+    chunk::for_each_part(span.start..span.end, true, |chunk, mut part| {
+        while !part.is_empty() {
+            let replay =
+                |salt| Sweep::new(thread, salt, Source { op, pc, size }).replay(part.clone());
+            let mut reached = replay(salts.0);
+            if reached == part.start {
+                reached = salts.1.map_or(reached, replay);
+            }
+            if reached == part.start {
+                reached = part.end.min((part.start | (GRANULE - 1)) + 1);
+                let bytes = bytes_of(part.start, reached - part.start);
+                while !resolve(entered, task, chunk, part.start, bytes, access) {}
                 salts = task.salts();
             }
+            part.start = reached;
         }
     });
 }
@@ -225,11 +227,7 @@ fn resolve(
     } else {
         UNCHANGED
     };
-    if target != UNCHANGED
-        && slot
-            .compare_exchange(old, cell::pack(target, iteration), AcqRel, Acquire)
-            .is_err()
-    {
+    if target != UNCHANGED && !chunk.exchange(address, old, cell::pack(target, iteration)) {
         return false;
     }
     if let Some(doubt) = outcome.doubt {

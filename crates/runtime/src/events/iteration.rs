@@ -21,6 +21,18 @@ pub fn iteration(label: i64, sp: usize) {
     }
 }
 
+/// The current iteration stands for the next `count` too, so reports can no longer name it.
+pub fn absorb_iterations(count: u64) {
+    let thread = thread::current();
+    // SAFETY: as in `iteration`.
+    if let Some(task) = unsafe { thread.task().as_ref() }
+        && thread.iteration.get() != 0
+    {
+        task.core.epoch().node.forget_labels();
+        thread.counted.set(thread.counted.get() + count);
+    }
+}
+
 #[inline(never)]
 extern "C" fn after_events(label: i64, sp: usize) {
     let Some(mut entered) = thread::enter(thread::started()) else {

@@ -16,7 +16,7 @@ mod threads;
 mod turns;
 
 pub use edges::*;
-pub use iteration::iteration;
+pub use iteration::{absorb_iterations, iteration};
 pub use locks::*;
 pub use memory::*;
 pub use owners::*;

@@ -48,29 +48,6 @@ extern "C" fn write_range(address: usize, size: usize) {
 }
 entry_point!("__tsan_write_range" => write_range);
 
-fn strided(first: usize, size: usize, stride: isize, count: usize, op: Op, pc: usize) {
-    if count == 0 {
-        return;
-    }
-    if stride.unsigned_abs() <= size {
-        let lowest = first.min(first.wrapping_add_signed(stride.wrapping_mul(count as isize - 1)));
-        return fast::range(lowest, stride.unsigned_abs() * (count - 1) + size, op, pc);
-    }
-    for index in 0..count as isize {
-        fast::range(first.wrapping_add_signed(stride * index), size, op, pc);
-    }
-}
-
-extern "C" fn read_strided(first: usize, size: usize, stride: isize, count: usize) {
-    strided(first, size, stride, count, Op::Read, platform::caller());
-}
-entry_point!("__fastracer_read_strided" => read_strided);
-
-extern "C" fn write_strided(first: usize, size: usize, stride: isize, count: usize) {
-    strided(first, size, stride, count, Op::Write, platform::caller());
-}
-entry_point!("__fastracer_write_strided" => write_strided);
-
 extern "C" fn read_table_pointer(address: usize, pc: usize) {
     fast::small(address, size_of::<usize>(), Op::Read, pc);
 }

@@ -103,3 +103,8 @@ extern "C" fn iteration(label: i64, sp: usize) {
     events::iteration(label, sp);
 }
 crate::platform::stack_hook!("__fastracer_iteration" => iteration);
+
+extern "C" fn frame_iteration(frame: usize, label: i64) {
+    events::iteration(label, frame);
+}
+crate::platform::entry_point!("__fastracer_frame_iteration" => frame_iteration);

@@ -4,3 +4,4 @@ mod access;
 mod atomic;
 mod c_events;
 mod calls;
+mod pass;

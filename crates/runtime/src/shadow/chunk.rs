@@ -6,6 +6,7 @@ use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicPtr, AtomicU8, AtomicU32, AtomicU64, AtomicUsize};
 
 use super::GRANULE;
+use super::page_lock::PageLock;
 use crate::{limits, platform};
 
 const CHUNK_BITS: u32 = 22;
@@ -23,6 +24,7 @@ pub struct Chunk {
     cells: [AtomicU64; CHUNK / GRANULE],
     blocks: [AtomicU64; CHUNK / BLOCK_STEP],
     objects: [AtomicU32; CHUNK / GRANULE],
+    locks: [PageLock; CHUNK / PAGE],
     /// For each plane and each page of the program, whether the plane may hold anything there.
     used: [[AtomicU8; CHUNK / PAGE]; 4],
     /// The histories of a published engine, once it has any here.
@@ -180,6 +182,33 @@ impl Chunk {
     #[inline]
     pub fn cells(&self, range: Range<usize>) -> &[AtomicU64] {
         &self.cells[indices(range, GRANULE)]
+    }
+
+    #[inline(always)]
+    pub fn cells_from(&self, address: usize, count: usize) -> &[AtomicU64] {
+        &self.cells[address % CHUNK / GRANULE..][..count]
+    }
+
+    #[inline(always)]
+    pub fn lock(&self, address: usize) -> &PageLock {
+        &self.locks[address % CHUNK / PAGE]
+    }
+
+    /// The only way to change a cell without its page's lock. If it fails, look at the cell again.
+    #[inline(always)]
+    pub fn exchange(&self, address: usize, old: u64, new: u64) -> bool {
+        self.lock(address).exchange(self.cell(address), old, new)
+    }
+
+    /// Faults the page of cells in with a write. A read would map the zero page, and fault twice.
+    #[cold]
+    pub fn start_using_cells(&self, address: usize) {
+        self.mark_used(Plane::Cells, address);
+        let _ = self.cell(address).compare_exchange(0, 0, Relaxed, Relaxed);
+    }
+
+    pub fn break_locks_open(&self) {
+        self.locks.iter().for_each(PageLock::break_open);
     }
 
     pub fn block(&self, address: usize) -> &AtomicU64 {

@@ -3,11 +3,13 @@
 //! Every eight bytes have a [`cell`], which names a shared, immutable [`states::State`]. Heap
 //! [`blocks`] and synchronisation [`objects`] have planes of their own beside the cells.
 
+pub mod alike;
 pub mod blocks;
 pub mod cell;
 pub mod chunk;
 pub mod collect;
 pub mod objects;
+pub mod page_lock;
 mod slab;
 pub mod states;
 

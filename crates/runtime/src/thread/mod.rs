@@ -51,6 +51,8 @@ pub struct Thread {
     pub ignores_edges: Cell<bool>,
     /// The signals that came while the runtime was running, and are blocked until it is done.
     postponed_signals: Cell<platform::Signals>,
+    /// The thread holds the lock of a page of cells.
+    pub is_sweeping: Cell<bool>,
     /// The thread may be looking at states.
     active: AtomicBool,
     pub relaxed_reads: RelaxedReads,
@@ -98,6 +100,7 @@ impl Thread {
             is_forking: Cell::new(false),
             ignores_edges: Cell::new(false),
             postponed_signals: Cell::new(0),
+            is_sweeping: Cell::new(false),
             active: AtomicBool::new(false),
             relaxed_reads: RelaxedReads::new(),
             pool: null(),

@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, compiler_fence, fence};
 use super::{Counts, Thread};
 use crate::check::cache::Cache;
 use crate::platform;
+use crate::shadow::chunk::{self, Chunk};
 use crate::spin::{self, Locked, SpinLock};
 
 struct Member {
@@ -172,7 +173,9 @@ impl Stopped {
         self.0
             .members
             .retain(|member| std::ptr::eq(member.thread, super::current()));
-        THREAD_COUNT.store(self.0.members.len(), Relaxed);
+        if THREAD_COUNT.swap(self.0.members.len(), Relaxed) > 1 {
+            chunk::all().for_each(Chunk::break_locks_open);
+        }
     }
 }
 

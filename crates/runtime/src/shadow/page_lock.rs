@@ -1,0 +1,73 @@
+//! Lets one thread update many cells of a page with plain stores, while others still exchange
+//! single ones.
+//!
+//! A plain store can overwrite a cell that another thread has just exchanged. So that thread looks
+//! at the page's lock before and after, and starts over if the lock was held in between.
+
+use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicU32, AtomicU64};
+
+use crate::spin;
+
+/// Each has a cache line to itself, since threads often work on neighbouring pages.
+#[repr(C, align(64))]
+pub struct PageLock {
+    /// Odd while the lock is held.
+    version: AtomicU32,
+}
+
+pub struct Held {
+    lock: &'static PageLock,
+    version: u32,
+}
+
+impl PageLock {
+    /// Never waits, so a signal handler may ask for the lock that its thread holds.
+    #[inline(always)]
+    pub fn try_hold(&'static self) -> Option<Held> {
+        let version = self.version.load(Relaxed) & !1;
+        let taken = self
+            .version
+            .compare_exchange(version, version + 1, AcqRel, Relaxed);
+        taken.is_ok().then(|| Held {
+            lock: self,
+            version,
+        })
+    }
+
+    /// Returns whether `cell` went from `old` to `new`, and no plain store can have undone that.
+    #[inline(always)]
+    pub fn exchange(&self, cell: &AtomicU64, old: u64, new: u64) -> bool {
+        let version = self.version.load(Acquire) & !1;
+        let exchanged = cell.compare_exchange(old, new, AcqRel, Acquire).is_ok();
+        if self.version.load(Acquire) == version {
+            return exchanged;
+        }
+        self.wait();
+        false
+    }
+
+    #[cold]
+    fn wait(&self) {
+        let version = self.version.load(Acquire);
+        // In a signal handler, the holder may be this very thread.
+        if version % 2 == 1 && !crate::thread::current().is_sweeping.get() {
+            spin::wait_until(|| self.version.load(Acquire) != version);
+        }
+    }
+
+    /// For the child of a fork, which lacks the thread that held it.
+    pub fn break_open(&self) {
+        if self.version.load(Relaxed) % 2 == 1 {
+            self.version.fetch_add(1, Relaxed);
+        }
+    }
+}
+
+impl Drop for Held {
+    #[inline(always)]
+    fn drop(&mut self) {
+        let next = self.version.wrapping_add(2);
+        self.lock.version.store(next, Release);
+    }
+}
