@@ -1,7 +1,8 @@
 //! Random C programs whose races show exactly which bytes each line of a loop touches.
 //!
 //! Each kernel works on data of its own. A parallel probe touches every element of that data, each
-//! on a line of its own, so one byte too many or too few changes the set of racing lines.
+//! on a line of its own, so one byte too many or too few changes the set of racing lines. The
+//! probe follows the kernel's last release, so a check that crosses one changes that set too.
 
 use std::fmt::Write;
 
@@ -20,6 +21,7 @@ const FIELDS: [&str; 6] = [
 
 const PRELUDE: &str = "#include <pthread.h>
 #include <string.h>
+#include <unistd.h>
 #define APART __attribute__((noinline))
 struct point { unsigned x, y, z; };
 struct data {
@@ -27,17 +29,19 @@ struct data {
     unsigned words[40];
     unsigned long longs[40];
     struct point points[40];
+    long gate;
 };
 int keys[8] = {3, 0, 1, 1, 5, 2, 0, 4};
 volatile int zero;
-pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+int finished;
+long seen;
 APART unsigned twice(const unsigned *word) { return 2 * *word; }
-APART static void enter(void) { pthread_mutex_lock(&lock); }
+APART static void release(long *gate) { __atomic_store_n(gate, 1, __ATOMIC_RELEASE); }
 ";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Loops {
-    /// With early exits and locks. `n` is at most 6.
+    /// With early exits and releases. `n` is at most 6.
     Sequential,
     /// OpenMP loops, whose iterations may race with each other too. `n` is at most 17.
     Parallel,
@@ -70,14 +74,19 @@ impl Generator {
             self.line("return sum; }");
         }
         self.line(&format!("struct data all[{kernels}];"));
-        self.line("static void *probe_all(void *unused) { pthread_mutex_lock(&lock);");
+        self.line("static void *probe_all(void *unused) {");
+        self.line("while (!__atomic_load_n(&finished, __ATOMIC_RELAXED)) usleep(1000);");
         for kernel in 0..kernels {
             let probe = self.pick(&["look", "poke", "poke"]);
+            self.line(&format!(
+                "seen += __atomic_load_n(&all[{kernel}].gate, __ATOMIC_ACQUIRE);"
+            ));
             self.line(&format!("{probe}(all + {kernel});"));
         }
-        self.line("pthread_mutex_unlock(&lock); return unused; }");
+        self.line("return unused; }");
         self.line("int main(void) { pthread_t other; pthread_create(&other, 0, probe_all, 0);");
         self.call_kernels(kernels);
+        self.line("__atomic_store_n(&finished, 1, __ATOMIC_RELAXED);");
         self.line("pthread_join(other, 0); }");
         self.source
     }
@@ -179,8 +188,8 @@ impl Generator {
             0 => access,
             1 => format!("if ({condition}) {{\n{access}\n}}"),
             2 => format!("if ({condition}) {exit}"),
-            3 => format!("if ({condition}) {{ enter();\n{access}\npthread_mutex_unlock(&lock); }}"),
-            _ => format!("pthread_mutex_lock(&lock);\n{access}\npthread_mutex_unlock(&lock);"),
+            3 => format!("if ({condition}) release(&d->gate);"),
+            _ => format!("if ({condition}) __atomic_store_n(&d->gate, 1, __ATOMIC_RELEASE);"),
         };
         self.line(&lines);
     }

@@ -23,8 +23,9 @@ fn seeds() -> Range<u64> {
 fn races(project: &Project, pass: &str, flags: &str) -> BTreeSet<[u32; 2]> {
     let build = format!("FASTRACER_PASS={pass} fastracer cc -w {flags} loops.c -pthread");
     project.shell(&build).succeeds();
-    let run =
-        project.shell("OMP_NUM_THREADS=2 FASTRACER_OPTIONS=json=races.json ./a.out 2>/dev/null");
+    let run = project.shell(
+        "OMP_NUM_THREADS=2 FASTRACER_OPTIONS=json=races.json timeout 60 ./a.out 2>/dev/null",
+    );
     run.exits(RACE_STATUS);
     BTreeSet::from_iter(racing_lines(&project.report("races.json"), "loops.c"))
 }
