@@ -200,9 +200,7 @@ fn resolve(
             &[history::first(task.core.now(), locks, label)],
         );
         cache.remember(place ^ salt_before, old, iteration, 0..=u16::MAX, target);
-        return slot
-            .compare_exchange(old, cell::pack(target, iteration), AcqRel, Acquire)
-            .is_ok();
+        return chunk.exchange(address, old, cell::pack(target, iteration));
     }
     let settled = history::settled(state.history(), tag);
     let scratch = history::Scratch::new();
