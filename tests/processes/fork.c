@@ -6,7 +6,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-enum { CHILDREN = 40 };
+enum { CHILDREN = 200 };
 static int stop;
 volatile long progress[2][64];
 

@@ -1,13 +1,14 @@
-// Passes a value through the prebuilt queue. With an argument, it does not wait: lines 10 and 21.
+// Passes a value through the prebuilt queue. With an argument, it does not wait: lines 10 and 22.
 void queue_start(void);
 void queue_submit(void (*job)(void));
 void queue_wait(void);
 void queue_note(const char *name);
-volatile int value;
+volatile int value, started;
 
 static void job(void) {
   queue_note("job");
-  value = value + 1;
+  value = 2;
+  __atomic_fetch_add(&started, 1, __ATOMIC_RELAXED);
 }
 
 int main(int count, char **arguments) {
@@ -17,7 +18,7 @@ int main(int count, char **arguments) {
     queue_submit(job);
     queue_note(arguments[0]);
     if (count > 1 && round == 2) {
-      queue_note("early");
+      while (__atomic_load_n(&started, __ATOMIC_RELAXED) < 3) continue;
       value = 5;
     }
     queue_wait();

@@ -7,6 +7,8 @@ fn the_child_of_a_threaded_process_is_checked_alone() {
     let project = built("fastracer cc -O1 fork.c -o fork");
     let clean = project.shell("./fork").succeeds().says_nothing();
     clean.prints("add up to 0");
+    let beside_jemalloc = project.shell("LD_PRELOAD=libjemalloc.so.2 ./fork");
+    beside_jemalloc.succeeds().says_nothing();
     let racy = project.shell("./fork race").says("race.h:16");
     racy.prints("add up to 66");
 }
@@ -48,6 +50,12 @@ fn other_allocators_recycle_memory_with_no_false_alarm() {
             finds_the_race(&project, command).prints("total 80");
         }
     }
+}
+
+#[test]
+fn an_allocator_that_cannot_be_seen_gets_a_warning() {
+    let project = built("fastracer cc own_malloc.c -o own");
+    project.shell("./own").succeeds().says("malloc of its own");
 }
 
 #[test]

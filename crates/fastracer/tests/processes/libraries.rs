@@ -45,7 +45,7 @@ fn a_prebuilt_library_hands_data_over_with_no_false_alarm() {
         project.shell(program).succeeds().says_nothing();
         project.shell(&format!("{program} race")).exits(RACE_STATUS);
         let report = project.report("report.json");
-        assert_eq!(racing_lines(&report, "prebuilt_queue_user.c"), [[10, 21]]);
+        assert_eq!(racing_lines(&report, "prebuilt_queue_user.c"), [[10, 22]]);
     }
 }
 

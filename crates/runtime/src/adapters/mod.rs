@@ -14,8 +14,8 @@ pub use pthread::watch_exit;
 /// Runs once, in library mode, before any checked code.
 pub fn start() {
     crate::platform::resolve_all();
-    libc::start();
     process::start();
+    libc::start();
     watch_exit();
 }
 

@@ -3,6 +3,10 @@
 use std::ffi::{CStr, c_int, c_void};
 use std::ops::Range;
 use std::slice;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
+
+static WALKERS: AtomicUsize = AtomicUsize::new(0);
+static IS_FORKING: AtomicBool = AtomicBool::new(false);
 
 /// A loaded ELF object.
 pub struct Module<'a>(&'a libc::dl_phdr_info);
@@ -75,8 +79,34 @@ pub fn for_each(mut visit: impl FnMut(&Module)) {
         0
     }
     let mut visitor: Visitor = &mut visit;
+    // The wait is bounded, since the forking thread may need a lock that this one holds.
+    let mut patience = 1000;
+    WALKERS.fetch_add(1, SeqCst);
+    while IS_FORKING.load(SeqCst) && patience > 0 {
+        WALKERS.fetch_sub(1, SeqCst);
+        patience -= 1;
+        // SAFETY: the time is a local. A raw call is no cancellation point.
+        unsafe { libc::syscall(libc::SYS_nanosleep, &[0i64, 100_000], 0usize) };
+        WALKERS.fetch_add(1, SeqCst);
+    }
     // SAFETY: the visitor outlives the walk.
     unsafe { libc::dl_iterate_phdr(Some(step), (&raw mut visitor).cast()) };
+    WALKERS.fetch_sub(1, SeqCst);
+}
+
+/// Holds walks off for a fork: glibc would leave the loader's lock taken in the child.
+pub fn before_fork() {
+    IS_FORKING.store(true, SeqCst);
+    while WALKERS.load(SeqCst) != 0 {
+        super::yield_now();
+    }
+}
+
+pub fn after_fork(in_child: bool) {
+    if in_child {
+        WALKERS.store(0, SeqCst);
+    }
+    IS_FORKING.store(false, SeqCst);
 }
 
 /// How many modules were ever loaded.

@@ -1,10 +1,10 @@
 //! `malloc` and its family. The real allocator is whichever the program would have used.
 
-use std::ffi::c_int;
+use std::ffi::{c_int, c_void};
 
 use crate::adapters::caller::Caller;
 use crate::events::{self, Mode};
-use crate::platform::{interceptor, local_word};
+use crate::platform::{interceptor, libc_wins_lookup, local_word};
 
 local_word! {
     /// The return address of the outermost allocation in progress, until its block is announced.
@@ -13,6 +13,20 @@ local_word! {
 local_word! {
     /// The block whose freeing is announced and in progress.
     fn block_being_freed
+}
+
+/// Warns if the executable has a `malloc` of its own, which takes the place of ours.
+pub fn start() {
+    allocation_site().set(usize::MAX);
+    // The compiler must not know the function, which it takes to leave our word alone.
+    let malloc: unsafe extern "C" fn(usize) -> *mut c_void = std::hint::black_box(libc::malloc);
+    // SAFETY: the block is freed at once.
+    unsafe { libc::free(malloc(1)) };
+    if allocation_site().take() != 0 && !libc_wins_lookup() {
+        let message = "the program has a malloc of its own, so a reused block can look like a \
+                       race: link the allocator as a shared library, or call fastracer_fresh in it";
+        events::warn("own-allocator", message, false);
+    }
 }
 
 /// Announces the block of an allocation function that may or may not call another, such as

@@ -200,6 +200,18 @@ interceptor! {
         polled(files, count, pc, real(files, count, time, mask))
     }
 
+    fn select | pselect (
+        count: c_int, readable: *const u8, writable: usize, failed: usize, time: usize, mask: usize
+    ) -> c_int = |real, pc| {
+        let ready = real(count, readable, writable, failed, time, mask);
+        if ready > 0 {
+            let bits = array(readable, (count + 7) / 8);
+            let is_set = |file| bits.get(file as usize / 8).is_some_and(|it| it >> (file % 8) & 1 == 1);
+            (0..count).filter(|&file| is_set(file)).for_each(|file| heard(file, pc));
+        }
+        ready
+    }
+
     fn epoll_ctl(set: c_int, operation: c_int, file: c_int, event: usize) -> c_int = |real, pc| {
         sending(set, pc);
         real(set, operation, file, event)

@@ -15,6 +15,7 @@ use super::caller::Caller;
 use crate::events;
 
 pub fn start() {
+    allocator::start();
     libstdcxx::start();
 }
 
