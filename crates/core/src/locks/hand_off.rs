@@ -101,6 +101,10 @@ impl Footprint {
         }
     }
 
+    pub fn writes(&self) -> impl Iterator<Item = Span> {
+        self.written.iter().copied()
+    }
+
     pub fn forget_reads(&mut self, span: Span) {
         self.read.retain(|(read, _)| !read.overlaps(span));
     }
@@ -273,6 +277,18 @@ impl LockRecord {
         }
         let excess = self.announced.len().saturating_sub(SPANS);
         self.announced.drain(..excess);
+    }
+
+    /// Takes the edges of the pointers that the section read, even those that it replaced.
+    pub fn collect_pointers(&self, section: &Footprint, task: &mut Task) {
+        for &(span, _) in section.read.iter().filter(|(_, was_pointer)| *was_pointer) {
+            self.messages_in(span, |message| _ = task.acquire(message));
+        }
+    }
+
+    /// Adds the past of the values in `span` to `past`.
+    pub fn gather(&self, span: Span, past: &mut Message) {
+        self.messages_in(span, |message| past.merge(message));
     }
 
     fn add_value(&mut self, span: Span, task: &Task, passes_on: bool) {

@@ -94,6 +94,10 @@ enum { FASTRACER_EXCLUSIVE = 0, FASTRACER_SHARED = 1 };
 FASTRACER_EVENT void __fastracer_lock(const void *address, int mode);
 FASTRACER_EVENT void __fastracer_unlock(const void *address);
 
+/* Call this after lock if the lock owns the data that it guards, as Rust's locks do. If that has
+ * pointers, what a section moves out of it is then that task's own. */
+FASTRACER_EVENT void __fastracer_lock_owns_data(const void *address, int has_pointers);
+
 /* ---- Memory ---- */
 
 /* Forgets the accesses, edges, locks and owner of recycled memory. */

@@ -28,21 +28,21 @@ trait Carried {
     fn carry() -> Carry;
 }
 
-impl<T> Carried for T {
+impl<T: ?Sized> Carried for T {
     #[inline]
     default fn carry() -> Carry {
         Carry::Anything
     }
 }
 
-impl<T: Pointerless> Carried for T {
+impl<T: Pointerless + ?Sized> Carried for T {
     #[inline]
     default fn carry() -> Carry {
         Carry::Integers
     }
 }
 
-impl<T: Pointerless + Indexless> Carried for T {
+impl<T: Pointerless + Indexless + ?Sized> Carried for T {
     #[inline]
     fn carry() -> Carry {
         Carry::Nothing
@@ -58,6 +58,12 @@ impl Carry {
         } else {
             T::carry()
         }
+    }
+
+    /// Whether a `T`, of any size, may hold pointers.
+    #[inline]
+    pub fn has_pointers<T: ?Sized>() -> bool {
+        T::carry() == Self::Anything
     }
 
     /// For a sum or product, whose integers are no indices.

@@ -16,6 +16,7 @@ pub(crate) mod raw {
         pub safe fn __fastracer_release(address: usize);
         pub safe fn __fastracer_acquire(address: usize);
         pub safe fn __fastracer_lock(address: usize, mode: Sharing);
+        pub safe fn __fastracer_lock_owns_data(address: usize, has_pointers: c_int);
         pub safe fn __fastracer_unlock(address: usize);
         pub safe fn __fastracer_fresh(address: usize, size: usize);
         pub fn __fastracer_warn(kind: *const c_char, message: *const c_char, incomplete: c_int);
@@ -84,6 +85,14 @@ impl Library {
     pub fn lock(&self, name: usize, sharing: Sharing) {
         if self.serves_user() {
             __fastracer_lock(name, sharing);
+        }
+    }
+
+    /// Says of a lock just taken that it owns its data.
+    #[inline]
+    pub fn own_data(&self, name: usize, has_pointers: bool) {
+        if self.serves_user() {
+            __fastracer_lock_owns_data(name, has_pointers.into());
         }
     }
 

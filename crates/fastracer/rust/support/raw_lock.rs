@@ -51,7 +51,7 @@ pub fn wait<R>(condition: usize, lock: usize, method: impl FnOnce() -> R) -> R {
     let library = Library::enter();
     library.unlock(lock);
     let outcome = method();
-    library.lock(lock, Sharing::Exclusive);
+    take(&library, lock, Hold::Exclusive);
     library.acquire(condition);
     outcome
 }
@@ -59,14 +59,17 @@ pub fn wait<R>(condition: usize, lock: usize, method: impl FnOnce() -> R) -> R {
 #[inline]
 fn take(library: &Library, lock: usize, hold: Hold) {
     match hold {
-        Hold::Nothing => {}
+        Hold::Nothing => return,
         Hold::Shared => library.lock(lock, Sharing::Shared),
         Hold::Exclusive => library.lock(lock, Sharing::Exclusive),
         Hold::Upgradable => {
-            library.lock(lock, Sharing::Shared);
             library.lock(lock + 1, Sharing::Exclusive);
+            library.own_data(lock + 1, false);
+            library.lock(lock, Sharing::Shared);
         }
     }
+    // A raw lock does not know the type of its data.
+    library.own_data(lock, true);
 }
 
 #[inline]

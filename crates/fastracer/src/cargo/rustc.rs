@@ -29,9 +29,12 @@ pub const CHECKED: [&str; 4] = [
 /// The stock instrumentation gives no hook to accesses wider than 16 bytes.
 const WITHOUT_PASS: [&str; 2] = ["-Cno-vectorize-loops", "-Cno-vectorize-slp"];
 
-const CODE_GENERATION: [&str; 3] = [
+const CODE_GENERATION: &[&str] = &[
     // A merged function would show another's lines.
     "-Zmerge-functions=disabled",
+    "-Cllvm-args=-enable-tail-merge=false -simplifycfg-hoist-common=false -simplifycfg-sink-common=false",
+    // The hand-off policy tells an update from a plain write.
+    "-Cllvm-args=-tsan-compound-read-before-write",
     "-Cstrip=none",
     "-Cforce-unwind-tables=yes",
 ];

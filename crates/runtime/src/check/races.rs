@@ -74,6 +74,9 @@ impl Findings {
 /// Deals with a race of the current task. Returns whether its repeats should be seen too.
 #[cold]
 pub fn found(entered: &mut Entered, task: &mut Task, pair: Pair) -> bool {
+    if events::owning::may_have_moved_out(&task.core, &pair) {
+        return false;
+    }
     if task
         .belongings
         .may_yet_follow(&task.core, pair.earlier.epoch.as_ref())

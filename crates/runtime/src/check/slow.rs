@@ -107,13 +107,21 @@ pub fn check(entered: &mut Entered, task: &mut Task, access: Access) {
     });
 }
 
+/// How much of a copied structure is searched for what a lock handed over.
+const MOVED_WORDS: usize = 32;
+
 /// Tells the task's critical sections what they touch, for the hand-off policy.
 fn note_in_sections(task: &mut Task, Access { span, op, .. }: Access) {
     let from_a_section = op.reads()
-        && [span.start, span.end - 1]
-            .into_iter()
+        && (span.start..span.end)
+            .step_by(GRANULE)
+            .take(MOVED_WORDS)
+            .chain([span.end - 1])
             .any(was_written_under_a_lock);
     for section in &mut task.belongings.sections {
+        if section.scratch.contains(&span.start) {
+            continue;
+        }
         if from_a_section {
             section.footprint.read(span, || holds_pointer(span));
         }
@@ -135,13 +143,15 @@ fn was_written_under_a_lock(address: usize) -> bool {
 }
 
 fn holds_pointer(span: Span) -> bool {
-    // Smart pointers and slices are moved as two words.
-    let is_words = matches!(span.end - span.start, 8 | 16) && span.start % GRANULE == 0;
-    is_words && {
-        // SAFETY: the program is about to read these bytes itself.
-        let value = unsafe { (span.start as *const usize).read_volatile() };
-        (chunk::CHUNK..1 << 47).contains(&value) && chunk::find(value).is_some()
-    }
+    // Smart pointers, slices and vectors are moved as several words.
+    let is_words = (span.start | span.end) % GRANULE == 0;
+    let mut words = (span.start..span.end).step_by(GRANULE).take(MOVED_WORDS);
+    is_words
+        && words.any(|word| {
+            // SAFETY: the program is about to read these bytes itself.
+            let value = unsafe { (word as *const usize).read_volatile() };
+            (chunk::CHUNK..1 << 47).contains(&value) && chunk::find(value).is_some()
+        })
 }
 
 /// Returns false if another thread changed the cell meanwhile.

@@ -1,11 +1,13 @@
 //! Critical sections.
 
+use std::ops::Range;
+
 use fastracer_core::history::Pair;
 use fastracer_core::locks::{Footprint, Held, Hold, Lockset, Span};
 use fastracer_core::order::{Epoch, EpochRef};
 use fastracer_core::tasks;
 
-use super::{Task, task_event};
+use super::{Task, owning, task_event};
 use crate::shadow::objects::{self, Object};
 use crate::thread::Entered;
 
@@ -27,6 +29,8 @@ pub struct Section {
     announces: bool,
     /// The task spawned or released meanwhile, so another may follow the section's beginning.
     has_opened_up: bool,
+    /// Frames whose values no other section of this lock can have left or will read.
+    pub scratch: Range<usize>,
     pub footprint: Footprint,
 }
 
@@ -76,8 +80,31 @@ pub fn lock(address: usize, mode: LockMode) {
             began,
             announces: false,
             has_opened_up: false,
+            scratch: 0..0,
             footprint,
         });
+    });
+}
+
+/// The lock that the task has just taken owns the data that it guards.
+pub fn lock_owns_data(address: usize, has_pointers: bool) {
+    task_event(|entered, task| {
+        let last = task.belongings.sections.last_mut();
+        let Some(section) = last.filter(|section| section.address == address) else {
+            return;
+        };
+        let own_frames = entered.stack.bounds.start..entered.activation.stack_top;
+        if entered
+            .stack
+            .bounds
+            .contains(&own_frames.end.wrapping_sub(1))
+            && !own_frames.contains(&address)
+        {
+            section.scratch = own_frames;
+        }
+        if has_pointers && let Some(mut content) = section.content() {
+            owning::enter(&mut content, &mut task.core);
+        }
     });
 }
 
@@ -135,6 +162,12 @@ impl Task {
             .content()
             .filter(|_| has_opened_up || !section.footprint.is_empty())
         {
+            owning::leave(
+                entered,
+                (section.address, &content),
+                &section.footprint,
+                &mut self.core,
+            );
             let record = content.record.get_or_insert_default();
             record.collect(&section.footprint, &mut self.core, is_zero);
             if section.footprint.has_writes() && !has_opened_up && !section.announces {
@@ -184,6 +217,9 @@ impl Task {
     #[inline]
     pub(super) fn forget_in_sections(&mut self, memory: Span) {
         for section in &mut self.belongings.sections {
+            if let Some(mut content) = section.content() {
+                owning::move_buffer(&mut content, memory);
+            }
             if section.footprint.has_read(memory) {
                 if let Some(record) = section
                     .content()

@@ -8,6 +8,7 @@ mod iteration;
 mod locks;
 mod memory;
 mod owners;
+pub(crate) mod owning;
 mod precision;
 mod process;
 mod spawning;

@@ -66,6 +66,9 @@ export! {
         events::lock(address, if mode == 0 { LockMode::Exclusive } else { LockMode::Shared })
     }
     fn unlock(address: usize) { events::unlock(address) }
+    fn lock_owns_data(address: usize, has_pointers: c_int) {
+        events::lock_owns_data(address, has_pointers != 0)
+    }
 
     fn fresh(address: usize, size: usize) { events::fresh(address, size) }
     #[located]

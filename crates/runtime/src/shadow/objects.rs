@@ -34,6 +34,7 @@ pub struct Content {
     pub message: Message,
     pub audience: Audience,
     pub twin: crate::engines::Clock,
+    pub ownership: Option<Box<crate::events::owning::Ownership>>,
     pub record: Option<Box<LockRecord>>,
 }
 

@@ -1,7 +1,9 @@
 //! What the locks and their guards have in common.
 
+use std::ops::Deref;
 use std::sync::{LockResult, PoisonError, TryLockError, TryLockResult};
 
+use fastracer_support::carry::Carry;
 use fastracer_support::events::{DropUnchecked, Library, Sharing};
 
 /// A real guard, and the lock that the runtime knows to be held.
@@ -22,10 +24,11 @@ impl Drop for Section {
     }
 }
 
-impl<G> Held<G> {
+impl<G: Deref> Held<G> {
     #[inline]
     pub fn new(library: &Library, lock: usize, sharing: Sharing, real: G) -> Self {
         library.lock(lock, sharing);
+        library.own_data(lock, Carry::has_pointers::<G::Target>());
         Self {
             section: Section { lock },
             real: DropUnchecked::new(real),

@@ -54,9 +54,12 @@ fn deque() -> Vec<Edit> {
     vec![Edit::unchecked("deque.rs", "impl<T> Buffer / fn read", "")]
 }
 
-/// Likewise the optimistic read of a large `AtomicCell`.
+/// Likewise the optimistic read of a large `AtomicCell`. And a scoped thread's handle must not be the
+/// last owner of a plain result, or dropping it would follow a quick thread by mere timing.
 fn utils() -> Vec<Edit> {
     let read = "(|source| fastracer_support::events::unchecked(|| ptr::read_volatile(source)))";
     let change = Change::Replace("ptr::read_volatile", read.into());
-    vec![Edit::new("atomic/atomic_cell.rs", "fn atomic_load", change)]
+    let share = "{ if !core::mem::needs_drop::<T>() { core::mem::forget(Arc::clone(&result)); } Arc::clone(&result) }";
+    let keep = Change::Replace("Arc::clone(&result)", share.into());
+    vec![Edit::new("atomic/atomic_cell.rs", "fn atomic_load", change), Edit::new("thread.rs", "fn spawn", keep).optional()]
 }

@@ -1,0 +1,92 @@
+//! Locks that own the data that they guard, as Rust's do.
+//!
+//! Safe code moves values out of such a lock, and then uses them without it. Three rules keep that
+//! from being reported:
+//! - A section that replaces a pointer follows those that stored it.
+//! - Once a section reallocates a buffer, later ones follow those that filled it.
+//! - After a section that changed the data, the task may own any heap block that was behind the
+//!   lock. Its accesses there do not race with earlier ones that held the lock. This can hide a race
+//!   through a raw pointer, so the option `strict_hand_off` turns it off.
+
+use fastracer_core::history::Pair;
+use fastracer_core::locks::{Footprint, Span};
+use fastracer_core::order::Epoch;
+use fastracer_core::tasks::{self, Message};
+
+use crate::reporting;
+use crate::shadow::blocks;
+use crate::shadow::objects::{self, Content};
+use crate::thread::Entered;
+
+/// How far past a lock on the stack its data is taken to reach.
+const INLINE_DATA: usize = 64;
+
+pub struct Ownership {
+    /// The past of the values in buffers that sections have freed or moved.
+    moved: Message,
+    /// A moment of no real task. Each section that changes the data acquires `token`, and so the
+    /// tasks that follow this moment are those that follow such a section.
+    change: Epoch,
+    token: Message,
+}
+
+impl Ownership {
+    fn new() -> Box<Self> {
+        let mut witness = tasks::Task::root();
+        let change = witness.epoch().to_owned();
+        let token = witness.release();
+        witness.end();
+        Box::new(Self {
+            moved: Message::default(),
+            change,
+            token,
+        })
+    }
+}
+
+pub(super) fn enter(lock: &mut Content, task: &mut tasks::Task) {
+    task.acquire(&lock.ownership.get_or_insert_with(Ownership::new).moved);
+}
+
+pub(super) fn move_buffer(lock: &mut Content, buffer: Span) {
+    if let (Some(ownership), Some(record)) = (&mut lock.ownership, &lock.record) {
+        record.gather(buffer, &mut ownership.moved);
+    }
+}
+
+pub(super) fn leave(
+    entered: &Entered,
+    (address, lock): (usize, &Content),
+    section: &Footprint,
+    task: &mut tasks::Task,
+) {
+    let Some(ownership) = &lock.ownership else {
+        return;
+    };
+    let is_data = |span: Span| {
+        !entered.stack.bounds.contains(&span.start)
+            || span.start.wrapping_sub(address) < INLINE_DATA
+    };
+    if section.writes().any(is_data) {
+        task.acquire(&ownership.token);
+        if let Some(record) = &lock.record {
+            record.collect_pointers(section, task);
+        }
+    }
+}
+
+/// Whether the task may have taken the pair's memory out of a lock that the earlier access held.
+pub(crate) fn may_have_moved_out(task: &tasks::Task, pair: &Pair) -> bool {
+    let has_changed = |address| {
+        objects::find(address).is_some_and(|object| {
+            let lock = object.content();
+            let ownership = lock.ownership.as_ref();
+            ownership.is_some_and(|it| it.change.as_ref().order(task.now()).holds())
+        })
+    };
+    let holds_too = |lock| pair.later.locks.contains(lock);
+    let mut holds = pair.earlier.locks.holds().iter();
+    holds.any(|hold| !holds_too(hold.lock) && has_changed(hold.address))
+        && !reporting::options().strict_hand_off
+        && blocks::around(pair.location).is_some()
+}
