@@ -61,5 +61,8 @@ fn utils() -> Vec<Edit> {
     let change = Change::Replace("ptr::read_volatile", read.into());
     let share = "{ if !core::mem::needs_drop::<T>() { core::mem::forget(Arc::clone(&result)); } Arc::clone(&result) }";
     let keep = Change::Replace("Arc::clone(&result)", share.into());
-    vec![Edit::new("atomic/atomic_cell.rs", "fn atomic_load", change), Edit::new("thread.rs", "fn spawn", keep).optional()]
+    vec![
+        Edit::new("atomic/atomic_cell.rs", "fn atomic_load", change),
+        Edit::new("thread.rs", "fn spawn", keep).optional(),
+    ]
 }
