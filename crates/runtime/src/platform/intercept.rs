@@ -92,11 +92,15 @@ impl Next {
     fn find_in_scope(&self) -> Option<usize> {
         static IS_FIRST: AtomicBool = AtomicBool::new(true);
         if IS_FIRST.swap(false, Relaxed) {
-            // After a failed lookup, the next one frees its message, so these must be known by then.
-            let allocator = ["malloc\0", "calloc\0", "realloc\0", "free\0"];
-            for next in all().iter().filter(|next| allocator.contains(&next.name)) {
-                next.find_in_scope();
-            }
+            resolve_all();
+        }
+        // A failed `dlsym` allocates a message. If the allocator then calls a function that we
+        // must look up, that frees the message while glibc still uses it.
+        let mut may_exist = false;
+        let name = &self.name.as_bytes()[..self.name.len() - 1];
+        modules::for_each(|module| may_exist |= module.may_define(name) && !module.is_own());
+        if !may_exist {
+            return None;
         }
         let mut address = 0;
         // SAFETY: both strings end in a NUL.

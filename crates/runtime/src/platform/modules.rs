@@ -52,6 +52,46 @@ impl Module<'_> {
             .unwrap_or_default()
     }
 
+    /// An entry of the dynamic section, by its `DT_*` tag.
+    pub(super) fn dynamic_value(&self, tag: usize) -> Option<usize> {
+        let section = self.segments(libc::PT_DYNAMIC).next()?;
+        let count = section.len() / size_of::<[usize; 2]>();
+        // SAFETY: the segment is an array of tags and values.
+        let entries = unsafe { slice::from_raw_parts(section.start as *const [usize; 2], count) };
+        let mut used = entries.iter().take_while(|entry| entry[0] != 0);
+        used.find(|entry| entry[0] == tag).map(|entry| entry[1])
+    }
+
+    /// The same, for an address. The loader has added the bias, unless the section is read-only.
+    pub(super) fn table(&self, tag: usize) -> Option<usize> {
+        match self.dynamic_value(tag)? {
+            address if self.extent().contains(&address) => Some(address),
+            offset => Some(self.bias().wrapping_add(offset)),
+        }
+    }
+
+    /// False if the module's GNU hash table shows that it exports no such symbol.
+    pub(super) fn may_define(&self, name: &[u8]) -> bool {
+        const DT_GNU_HASH: usize = 0x6fff_fef5;
+        const DT_HASH: usize = 4;
+        let Some(table) = self.table(DT_GNU_HASH) else {
+            return self.dynamic_value(DT_HASH).is_some();
+        };
+        // SAFETY: the indices below follow the table's own header and links.
+        let word = |index: u32| unsafe { *(table as *const u32).add(index as usize) };
+        let step = |hash: u32, &byte: &u8| hash.wrapping_mul(33).wrapping_add(byte.into());
+        let hash = name.iter().fold(5381, step);
+        let (bucket_count, first_symbol, buckets) = (word(0), word(1), 4 + 2 * word(2));
+        let symbol = hash.checked_rem(bucket_count).map_or(0, |at| word(buckets + at));
+        if symbol == 0 {
+            return false;
+        }
+        // A chain lists hashes, and the low bit marks its last.
+        let mut chain = (buckets + bucket_count + symbol - first_symbol..).map(word);
+        let stop = chain.find(|link| link | 1 == hash | 1 || link & 1 == 1);
+        stop.is_some_and(|link| link | 1 == hash | 1)
+    }
+
     /// Whether this module holds the runtime.
     pub fn is_own(&self) -> bool {
         self.extent().contains(&(is_own as *const () as usize))

@@ -62,23 +62,12 @@ impl Imports {
 }
 
 fn slots(module: &Module) -> Option<Vec<(usize, *const c_char)>> {
-    let dynamic = module.segments(libc::PT_DYNAMIC).next()?;
-    // SAFETY: the segment is an array of tags and values.
-    let entries: &[[usize; 2]] = unsafe { array(dynamic.start, dynamic.len()) };
-    let value = |tag| {
-        let mut used = entries.iter().take_while(|entry| entry[0] != 0);
-        used.find(|entry| entry[0] == tag).map(|entry| entry[1])
-    };
-    // The loader has added the bias, unless the segment is read-only.
-    let address = |tag| match value(tag)? {
-        address if module.extent().contains(&address) => Some(address),
-        offset => Some(module.bias().wrapping_add(offset)),
-    };
+    let address = |tag| module.table(tag);
     let (names, symbols) = (address(DT_STRTAB)?, address(DT_SYMTAB)?);
     let tables = [(DT_RELA, DT_RELASZ), (DT_JMPREL, DT_PLTRELSZ)];
     let relocations = tables.into_iter().filter_map(|(start, size)| {
         // SAFETY: each table is an array of places, kinds with symbols, and addends.
-        Some(unsafe { array::<[usize; 3]>(address(start)?, value(size)?) })
+        Some(unsafe { array::<[usize; 3]>(address(start)?, module.dynamic_value(size)?) })
     });
     let imports = relocations
         .flatten()
