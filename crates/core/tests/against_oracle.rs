@@ -2,9 +2,12 @@
 //!
 //! `FASTRACER_SEEDS` sets the number of programs for each test.
 
+use std::collections::BTreeSet;
+
 use fastracer_core::tasks::Precision::{Blurred, Exact, Unticked};
 use fastracer_core::testing::{
-    Block, Constructs, Event, Limits, Rng, Statement, Trace, generate, oracle, replay, schedule,
+    Block, Constructs, Event, Limits, Races, Rng, Statement, Trace, generate, oracle, replay,
+    schedule,
 };
 
 /// Gives most lines a number of their own, so that no race hides behind another of the same pair.
@@ -97,8 +100,19 @@ fn limits_invent_no_race_and_lose_none_silently() {
     let mut losses = 0;
     for_each_trace(Constructs::ALL, |trace, seed| {
         let truth = oracle(trace);
-        for (cap, precision) in [(1, Exact), (2, Blurred), (0, Blurred), (0, Unticked)] {
-            let limits = Limits { cap, precision };
+        for (cap, precision, terse) in [
+            (1, Exact, false),
+            (2, Blurred, false),
+            (0, Blurred, false),
+            (0, Unticked, false),
+            (1, Exact, true),
+            (0, Blurred, true),
+        ] {
+            let limits = Limits {
+                cap,
+                precision,
+                terse,
+            };
             let verdict = replay(trace, limits);
             assert!(
                 verdict.races.is_subset(&truth),
@@ -112,6 +126,40 @@ fn limits_invent_no_race_and_lose_none_silently() {
         }
     });
     assert!(losses > 0, "the limits were never reached");
+}
+
+#[test]
+fn terse_histories_keep_every_racing_location() {
+    for_each_trace(
+        Constructs {
+            locks: false,
+            ..Constructs::ALL
+        },
+        |trace, seed| {
+            // A line's number says which location it accesses.
+            let mut trace = trace.clone();
+            for (_, event) in &mut trace {
+                if let Event::Access(access) = event {
+                    access.line += 1_000_000 * access.location as u32;
+                }
+            }
+            let locations =
+                |races: Races| BTreeSet::from_iter(races.iter().map(|race| race.0 / 1_000_000));
+            let found = replay(
+                &trace,
+                Limits {
+                    terse: true,
+                    ..Limits::default()
+                },
+            )
+            .races;
+            assert_eq!(
+                locations(found),
+                locations(oracle(&trace)),
+                "seed {seed}: {trace:?}"
+            );
+        },
+    );
 }
 
 #[test]
@@ -171,7 +219,7 @@ mod faults_of_the_paper {
                     &trace,
                     Limits {
                         cap,
-                        precision: Exact,
+                        ..Limits::default()
                     },
                 )
                 .races;

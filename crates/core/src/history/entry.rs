@@ -25,6 +25,8 @@ pub(super) const TAGGED: u8 = 1 << 2;
 pub(super) const FOR_OTHER_TASKS: u8 = 1 << 3;
 /// It stands for dropped accesses of the same instruction under other callers.
 pub(super) const FOR_OTHER_CALLERS: u8 = 1 << 4;
+/// It may stand for dropped accesses of any site.
+pub(super) const FOR_OTHER_SITES: u8 = 1 << 5;
 pub(super) const FOR_OTHERS: u8 = FOR_OTHER_TASKS | FOR_OTHER_CALLERS;
 
 /// What was accessed, how, and by which code.

@@ -7,9 +7,10 @@ mod entry;
 mod overflow;
 mod pair;
 mod record;
+mod terse;
 mod tidy;
 
 pub use entry::{Draft, Drafts, Entry, Kind, Label};
 pub use pair::Pair;
-pub use record::{Doubt, Outcome, Scratch, first, record};
+pub use record::{Detail, Doubt, Outcome, Scratch, first, record};
 pub use tidy::{compacted, settled};

@@ -3,7 +3,7 @@
 //!
 //! An entry's *kin* are the entries of the same instruction on the same bytes.
 
-use super::entry::{FOR_OTHER_CALLERS, FOR_OTHER_TASKS, FOR_OTHERS};
+use super::entry::{FOR_OTHER_CALLERS, FOR_OTHER_SITES, FOR_OTHER_TASKS, FOR_OTHERS};
 use super::record::precedes_with_dropped;
 use super::{Doubt, Draft, Outcome, Scratch};
 use crate::order::Point;
@@ -66,7 +66,7 @@ impl Crowd {
         } else {
             FOR_OTHER_CALLERS
         };
-        (callers_allowed && locks_allowed).then_some(callers)
+        (callers_allowed && locks_allowed).then_some(callers | other.label.flags & FOR_OTHER_SITES)
     }
 
     /// The same, epochs included.
@@ -98,6 +98,7 @@ pub(super) fn make_room<'a>(
     scratch: &'a Scratch,
     outcome: &mut Outcome<'a>,
 ) -> bool {
+    let may_narrow = scratch.get().is_none();
     let mut best: Option<(bool, u8, usize)> = None;
     for (index, keeper) in outcome.entries.iter().enumerate() {
         let spans_access = is_kin(keeper, access) && access.label.bytes & !keeper.label.bytes == 0;
@@ -112,11 +113,13 @@ pub(super) fn make_room<'a>(
             flags & !keeper.label.flags,
             index,
         );
-        if (cost.0, cost.1) == (false, 0) {
+        if (cost.0, cost.1) == (false, 0) && may_narrow {
             outcome.changed = false;
             return true;
         }
-        best = Some(best.map_or(cost, |best| best.min(cost)));
+        if may_narrow || !cost.0 {
+            best = Some(best.map_or(cost, |best| best.min(cost)));
+        }
     }
     if let Some((narrows, flags, index)) = best {
         let mut keeper = outcome.entries.remove(index);
@@ -128,7 +131,9 @@ pub(super) fn make_room<'a>(
         outcome.entries.push(keeper);
         return true;
     }
-    replace_predecessors(access, (now, cap, crowd), scratch, outcome);
+    if may_narrow {
+        replace_predecessors(access, (now, cap, crowd), scratch, outcome);
+    }
     let kin = outcome
         .entries
         .iter_mut()
@@ -142,10 +147,9 @@ pub(super) fn make_room<'a>(
 
 /// Drops the entries of the keeper's site that it stands for already.
 fn absorb_kin(keeper: &Draft, entries: &mut [Draft]) {
-    for other in entries
-        .iter_mut()
-        .filter(|other| other.label.site == keeper.label.site && !other.label.has(FOR_OTHERS))
-    {
+    for other in entries.iter_mut().filter(|other| {
+        other.label.site == keeper.label.site && !other.label.has(FOR_OTHERS | FOR_OTHER_SITES)
+    }) {
         let covers = || match keeper.label.has(FOR_OTHER_TASKS) {
             true => keeper.epoch.covers_joins_of(other.epoch),
             false => keeper.epoch.covers(other.epoch),

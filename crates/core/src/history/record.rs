@@ -5,9 +5,9 @@ use std::ops::RangeInclusive;
 
 use smallvec::SmallVec;
 
-use super::entry::{FOR_OTHER_CALLERS, FOR_OTHER_TASKS, TAGGED};
+use super::entry::{FOR_OTHER_CALLERS, FOR_OTHER_SITES, FOR_OTHER_TASKS, TAGGED};
 use super::overflow::Crowd;
-use super::{Draft, Drafts, Entry, Label, overflow, tidy};
+use super::{Draft, Drafts, Entry, Label, overflow, terse, tidy};
 use crate::locks::{Guard, Lockset};
 use crate::order::{Order, Point};
 
@@ -18,6 +18,15 @@ pub enum Doubt {
     Overflow,
     /// The earlier access was in a blurred loop.
     Blur,
+}
+
+/// How much a history keeps.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Detail {
+    /// The entries of one class that are kept exactly. 0 means no cap.
+    pub cap: usize,
+    /// Whether an entry may stand for an access at another site.
+    pub terse: bool,
 }
 
 pub struct Outcome<'a> {
@@ -71,12 +80,12 @@ pub fn first<'a>(now: &'a Point, locks: &'a Lockset, mut label: Label) -> Draft<
 /// Holds a lockset that an outcome needs and no entry has yet.
 pub type Scratch = OnceCell<Lockset>;
 
-/// Fills a default `outcome` for an access at `now`. A `cap` of 0 means none.
+/// Fills a default `outcome` for an access at `now`.
 #[inline]
 pub fn record<'a>(
     (history, tag): (&'a [Entry], u16),
     (now, locks, label): (&'a Point, &'a Lockset, Label),
-    cap: usize,
+    Detail { cap, terse }: Detail,
     scratch: &'a Scratch,
     outcome: &mut Outcome<'a>,
 ) {
@@ -100,17 +109,21 @@ pub fn record<'a>(
             if earlier.label.conflicts_with(label) {
                 order = judge(&earlier, &access, now, outcome);
             }
-            if earlier.label.site == label.site
+            if terse {
+                // The entries are sorted out below.
+            } else if earlier.label.site == label.site
                 && earlier.locks.is_within(locks)
+                && (!label.writes() || earlier.locks.is_empty() == locks.is_empty())
                 && earlier.epoch.covers(access.epoch)
             {
                 uncovered &= !earlier.label.bytes;
-                outcome.depends_on_locks |= earlier.locks.holds().iter().any(|hold| !hold.partial);
+                outcome.depends_on_locks |= earlier.locks.has_whole();
             } else if earlier.same_class(&access) {
                 let order = order.unwrap_or_else(|| earlier.epoch.order(now));
                 if order.is_certain() && precedes_with_dropped(&earlier, now) {
                     outcome.used_knowledge |= order != Order::Structural;
-                    access.label.flags |= earlier.label.flags & FOR_OTHER_CALLERS;
+                    access.label.flags |=
+                        earlier.label.flags & (FOR_OTHER_CALLERS | FOR_OTHER_SITES);
                     earlier.label.bytes &= !label.bytes;
                 }
             }
@@ -124,15 +137,19 @@ pub fn record<'a>(
         return;
     }
     outcome.changed = true;
-    if !(crowd.is_too_large(cap)
-        && overflow::make_room(&mut access, (now, cap, crowd), scratch, outcome))
-    {
-        if access.epoch.time.iteration() != 0 {
-            access.label.flags |= TAGGED;
+    let is_absorbed = terse && terse::absorb(&mut access, now, scratch, outcome);
+    if !is_absorbed {
+        outcome.depends_on_locks = true;
+        if !(crowd.is_too_large(cap)
+            && overflow::make_room(&mut access, (now, cap, crowd), scratch, outcome))
+        {
+            if access.epoch.time.iteration() != 0 {
+                access.label.flags |= TAGGED;
+            }
+            outcome.entries.push(access);
         }
-        outcome.entries.push(access);
     }
-    outcome.depends_on_locks = true;
+    outcome.depends_on_locks |= outcome.changed;
     if outcome.changed {
         tidy::finish(&mut outcome.entries, Some(now.epoch.as_ref()));
     }
@@ -156,7 +173,8 @@ fn judge<'a>(
     match order {
         Order::Parallel => {
             outcome.depends_on_locks = true;
-            if !matches!(guard, Guard::Unguarded) && earlier.locks.has_partial() {
+            let may_hide_race = !matches!(guard, Guard::Unguarded) && earlier.locks.has_partial();
+            if may_hide_race || earlier.label.has(FOR_OTHER_SITES) {
                 outcome.doubt = Some(Doubt::Overflow);
             }
             outcome.conflicts.push(*earlier);

@@ -1,6 +1,6 @@
 //! Brings a history into a short, canonical form, so that equal ones are shared.
 
-use super::entry::{FOR_OTHER_TASKS, FOR_OTHERS, TAGGED};
+use super::entry::{FOR_OTHER_CALLERS, FOR_OTHER_SITES, FOR_OTHER_TASKS, TAGGED};
 use super::{Draft, Drafts, Entry};
 use crate::order::EpochRef;
 
@@ -19,11 +19,17 @@ pub(super) fn finish(entries: &mut Drafts, now: Option<EpochRef>) {
             entry.epoch = entry.epoch.representative();
         }
     }
+    entries.sort_by_key(|entry| entry.label.site);
     for index in 1..entries.len() {
         let (before, rest) = entries.split_at_mut(index);
         let later = &mut rest[0];
-        for earlier in before.iter_mut().filter(|earlier| earlier.label.bytes != 0) {
-            if later.label.bytes != 0 && earlier.same_class(later) {
+        let site = later.label.site;
+        for earlier in before
+            .iter_mut()
+            .rev()
+            .take_while(|earlier| earlier.label.site == site)
+        {
+            if earlier.label.bytes != 0 && later.label.bytes != 0 && earlier.same_class(later) {
                 combine(earlier, later);
             }
         }
@@ -32,7 +38,6 @@ pub(super) fn finish(entries: &mut Drafts, now: Option<EpochRef>) {
     for entry in entries.iter_mut().filter(|entry| entry.label.is_tagged()) {
         entry.epoch.time = entry.epoch.time.in_iteration(0);
     }
-    entries.sort_by_key(|entry| entry.label.site);
 }
 
 /// Takes from two entries of one class the bytes that the other one answers for.
@@ -52,7 +57,7 @@ fn absorb(keeper: &mut Draft, other: &mut Draft) -> bool {
     let covers = keeper.epoch.covers(other.epoch)
         && (!other.label.has(FOR_OTHER_TASKS) || keeper.epoch.covers(other.epoch.joined_at()));
     if covers {
-        keeper.label.flags |= other.label.flags & FOR_OTHERS & !FOR_OTHER_TASKS;
+        keeper.label.flags |= other.label.flags & (FOR_OTHER_CALLERS | FOR_OTHER_SITES);
         other.label.bytes &= !keeper.label.bytes;
     }
     covers

@@ -8,10 +8,13 @@ use super::Loan;
 use crate::mix;
 use crate::order::EpochRef;
 
+/// Stands for locks that an entry no longer names. It sorts first.
+const FORGOTTEN: u64 = 0;
+
 /// One lock, as a critical section holds it.
 #[derive(Clone)]
 pub struct Hold {
-    /// Tells locks apart, even two that lived at one address.
+    /// Tells locks apart, even two that lived at one address. Never 0.
     pub lock: u64,
     /// For reports.
     pub address: usize,
@@ -108,6 +111,7 @@ impl Lockset {
         self.0.as_ref().map_or(&[], |set| &set.holds)
     }
 
+    #[inline]
     pub fn contains(&self, lock: u64) -> bool {
         !self.holds_of(lock).is_empty()
     }
@@ -170,6 +174,32 @@ impl Lockset {
         self.holds().iter().any(|hold| hold.partial)
     }
 
+    #[inline]
+    pub(crate) fn has_whole(&self) -> bool {
+        self.holds().iter().any(|hold| !hold.partial)
+    }
+
+    /// The locks that both have, and a note that there were more.
+    #[must_use]
+    pub(crate) fn common_with(&self, other: &Self) -> Self {
+        let common = self
+            .holds()
+            .iter()
+            .filter(|hold| !hold.partial && Self::is_shared_with(hold, other));
+        common
+            .cloned()
+            .chain([Hold {
+                partial: true,
+                ..Hold::new(FORGOTTEN, 0, false)
+            }])
+            .collect()
+    }
+
+    /// The locks that a report can name.
+    pub fn named(&self) -> impl Iterator<Item = &Hold> {
+        self.holds().iter().filter(|hold| hold.lock != FORGOTTEN)
+    }
+
     /// The same locks, with those that `other` lacks as partial.
     #[must_use]
     pub(crate) fn narrowed_to(&self, other: &Self) -> Self {
@@ -183,7 +213,14 @@ impl Lockset {
     /// Judges two unordered accesses, each with its epoch and its locks.
     #[inline]
     pub fn guard((one, ours): (EpochRef, &Self), (other, theirs): (EpochRef, &Self)) -> Guard {
-        let mut guard = Guard::Unguarded;
+        if ours.is_empty() || theirs.is_empty() {
+            return Guard::Unguarded;
+        }
+        let mut guard = if ours.contains(FORGOTTEN) {
+            Guard::Partial
+        } else {
+            Guard::Unguarded
+        };
         for a in ours.holds() {
             for b in theirs.holds_of(a.lock) {
                 let one_section =

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::{Access, Event, Races, Trace};
-use crate::history::{self, Draft, Entry, Kind, Label, Outcome, Pair};
+use crate::history::{self, Detail, Draft, Entry, Kind, Label, Outcome, Pair};
 use crate::locks::{Held, Hold, Lockset};
 use crate::tasks::{Group, Message, Precision, Scope, Task};
 
@@ -12,6 +12,8 @@ use crate::tasks::{Group, Message, Precision, Scope, Task};
 pub struct Limits {
     /// The cap on a class of a history. 0 means none.
     pub cap: usize,
+    /// Whether most accesses are recorded tersely.
+    pub terse: bool,
     /// How releases are described.
     pub precision: Precision,
 }
@@ -102,9 +104,9 @@ impl Replay {
             Event::Iterate => drop(task.iterate(0, false)),
             Event::TaskWait => task.wait_children(),
             Event::Wait { group } => task.wait_for(self.groups.entry(group).or_default()),
-            Event::Lock { lock, shared } => held.take(Hold::new(lock as u64, lock, shared)),
+            Event::Lock { lock, shared } => held.take(Hold::new(lock as u64 + 1, lock, shared)),
             Event::Unlock { lock } => held
-                .give_up(lock as u64, task)
+                .give_up(lock as u64 + 1, task)
                 .into_iter()
                 .for_each(|pair| self.report(&pair)),
             Event::Release(flag) => {
@@ -138,12 +140,15 @@ impl Replay {
         history::record(
             (&entries, tag),
             (task.now(), held.lockset(), label),
-            self.limits.cap,
+            Detail {
+                cap: self.limits.cap,
+                terse: self.limits.terse && !access.line.is_multiple_of(4),
+            },
             &scratch,
             &mut outcome,
         );
 
-        if entries.is_empty() {
+        if entries.is_empty() && !self.limits.terse {
             assert_eq!(
                 outcome.entries[0].key(),
                 history::first(task.now(), held.lockset(), label).key()

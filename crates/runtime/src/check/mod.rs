@@ -5,6 +5,7 @@
 //! [`slow`] path asks the core.
 
 pub mod cache;
+pub mod detail;
 pub mod fast;
 pub mod ownership;
 pub mod races;

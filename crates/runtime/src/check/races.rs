@@ -153,8 +153,7 @@ fn describe_side(entry: &Entry) -> RawAccess {
         });
     let locks = entry
         .locks
-        .holds()
-        .iter()
+        .named()
         .filter(|hold| !events::is_pseudo_lock(hold.lock));
     RawAccess {
         write: entry.label.writes(),

@@ -219,7 +219,7 @@ fn resolve(
     history::record(
         (history, tag),
         (task.core.now(), locks, label),
-        entered.history_cap,
+        entered.budgets.detail(instruction, history.len()),
         &scratch,
         &mut outcome,
     );
@@ -231,6 +231,7 @@ fn resolve(
     }
 
     let target = if outcome.changed {
+        entered.budgets.charge(instruction, outcome.entries.len());
         entered.maker.intern(&state.marks, &outcome.entries)
     } else {
         UNCHANGED

@@ -6,6 +6,7 @@ use std::ptr::null_mut;
 use fastracer_core::mix;
 
 use super::stack::Stack;
+use crate::check::detail::Budgets;
 use crate::check::races::Findings;
 use crate::events::{Belongings, Mode, Task};
 use crate::shadow::states::{Maker, Marks};
@@ -85,7 +86,7 @@ pub struct Local {
     pub ignoring: u32,
     /// Whether every access must take the slow path, as when it is counted.
     pub watches_all: bool,
-    pub history_cap: usize,
+    pub budgets: Budgets,
     pub fresh_bytes: u64,
     pub releases: u64,
     /// Atomic updates that this thread has looked at, and whether their result is unused.
@@ -114,7 +115,7 @@ impl Local {
             early_storage: Vec::new(),
             ignoring: 0,
             watches_all: options.stats,
-            history_cap: options.history,
+            budgets: Budgets::new(options.history),
             fresh_bytes: 0,
             releases: 0,
             updates: Default::default(),
