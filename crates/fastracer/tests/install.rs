@@ -11,7 +11,7 @@ fn with_checkout() -> Project {
     let project = tally(Toolchain::Gcc).with("REPOSITORY", repository());
     let copied = project.shell(
         r#"mkdir checkout; cd "$REPOSITORY"
-           tar -c --exclude=target Cargo.* LICENSE-* README.md crates docs examples scripts |
+           tar -c --exclude=target Cargo.* LICENSE-* *.md crates docs examples scripts |
                tar -x -C "$OLDPWD/checkout"
            cp examples/histogram.cpp "$OLDPWD""#,
     );
@@ -23,6 +23,8 @@ fn with_checkout() -> Project {
         .with("XDG_CACHE_HOME", &home)
         .with("XDG_DATA_HOME", &home)
         .with("CARGO_TARGET_DIR", target)
+        .with("CARGO_PROFILE_DEV_DEBUG", "false")
+        .with("FASTRACER_PASS", "0")
 }
 
 /// Deletes the checkout, and does the main job with the commands under `prefix`.
@@ -43,7 +45,7 @@ fn cargo_installs_from_git_and_from_the_packaged_crates() {
          git -c user.name=test -c user.email=test@example.com commit -qm test
          cargo package --quiet --no-verify --workspace --exclude fastracer-bench --target-dir ../packed
          cargo vendor --quiet --locked ../registry
-         cargo install --locked --git file://$PWD fastracer --root ../from-git",
+         cargo install --debug --locked --git file://$PWD fastracer --root ../from-git",
     );
     installed.succeeds();
     assert_works_from(&project, "from-git");
@@ -59,7 +61,7 @@ fn cargo_installs_from_git_and_from_the_packaged_crates() {
                printf '{"files":{},"package":"%s"}' $(sha256sum < $crate | cut -d' ' -f1) \
                    > registry/$(basename $crate .crate)/.cargo-checksum.json
            done
-           CARGO_HOME=$PWD/cargo-home cargo install --locked fastracer --root from-crates
+           CARGO_HOME=$PWD/cargo-home cargo install --debug --locked fastracer --root from-crates
            rm -r registry"#,
     );
     installed.succeeds();

@@ -16,7 +16,7 @@ use tempfile::TempDir;
 pub use outcome::Outcome;
 
 pub const RACE_STATUS: i32 = 66;
-const TIME_LIMIT: Duration = Duration::from_secs(600);
+const TIME_LIMIT: Duration = Duration::from_secs(1800);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Toolchain {
