@@ -28,6 +28,8 @@ pub fn is_openmp(construct: &str) -> bool {
 pub fn noun(construct: &str) -> &'static str {
     if is_thread(construct) || construct == "omp parallel" {
         "thread"
+    } else if construct.starts_with("omp section") {
+        "section"
     } else {
         "task"
     }

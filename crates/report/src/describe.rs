@@ -7,7 +7,7 @@ use crate::model::{Access, Frame, Location, Lock, LockMode, MemoryKind, Op, Race
 use crate::raw::{RawAccess, RawMemory, RawRace, RawSpawn};
 use crate::source::Sources;
 use crate::symbols::{Calls, Symbolizer, Variable};
-use crate::{frames, hints, identity};
+use crate::{constructs, frames, hints, identity};
 
 #[derive(Default)]
 pub struct Describer {
@@ -83,6 +83,9 @@ impl Describer {
             },
         });
         let parent = &stack[own_frames..];
+        let kind = parent
+            .first()
+            .and_then(|frame| frame.spawns.as_deref().map(String::from));
         let next_spawn = (parent.iter().skip(1)).position(|frame| frame.spawns.is_some());
         Access {
             op: if raw.write { Op::Write } else { Op::Read },
@@ -91,10 +94,12 @@ impl Describer {
             frees: raw.frees,
             locks: locks.collect(),
             task: Task {
-                kind: parent
-                    .first()
-                    .and_then(|frame| Some(frame.spawns.as_deref()?.into())),
-                iteration: raw.iteration,
+                // An adapter may run the sections of a construct as the iterations of a loop.
+                iteration: (raw.iteration).filter(|_| {
+                    kind.as_deref()
+                        .is_none_or(|it| constructs::noun(it) != "section")
+                }),
+                kind,
                 spawned: from_site(&parent[..next_spawn.map_or(parent.len(), |at| at + 1)]),
             },
             source: frames::site(&stack).and_then(|site| self.sources.excerpt(site)),

@@ -96,11 +96,13 @@ fn operand_at(line: &str, at: usize) -> Option<Range<usize>> {
     let first = *rest.as_bytes().first()?;
     let ending_at = |end| start_of(line, end)..end;
     let left = ending_at(before.trim_end().len());
+    let stepped = rest.strip_prefix("++").or_else(|| rest.strip_prefix("--"));
+    let is_prefix = stepped.is_some_and(|it| it.bytes().next().is_some_and(is_name_byte));
     let span = match first {
         b']' | b')' => start_of(line, at + 1)..end_of(line, at + 1),
         b'[' | b'(' | b'.' => start_of(line, at)..end_of(line, at),
         _ if is_name_byte(first) || rest.starts_with("->") => start_of(line, at)..end_of(line, at),
-        b'*' | b'+' | b'-' if left.is_empty() => {
+        b'*' | b'+' | b'-' if left.is_empty() || is_prefix => {
             at..end_of(
                 line,
                 line.len() - rest.trim_start_matches(['*', '+', '-']).len(),
@@ -245,7 +247,7 @@ mod tests {
             ),
             ("m = std::max(m, a[i]);", Some(("m", Some("max")))),
             ("if (a <= b) tmp = a[i];", Some(("tmp", None))),
-            ("++count;", Some(("count", Some("+")))),
+            ("if (v[i] < 0) ++count;", Some(("count", Some("+")))),
             ("grid%mass(i) = 0", Some(("grid%mass(i)", None))),
             ("int mine = next();", None),
             ("a = 1; b = 2;", None),

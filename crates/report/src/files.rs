@@ -3,6 +3,7 @@
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
+use std::time::{SystemTime, UNIX_EPOCH};
 
 use crate::error::Error;
 
@@ -43,10 +44,20 @@ pub fn write_whole(
         return fill(OpenOptions::new().append(true).open(path)?);
     }
     let target = fs::canonicalize(path).unwrap_or_else(|_| path.into());
-    let partial = target.with_file_name(format!(".fastracer-{}.partial", std::process::id()));
+    let partial = target.with_file_name(format!(".fastracer-{}.partial", unique_name()));
     fill(File::create(&partial)?)
         .and_then(|()| fs::rename(&partial, &target))
         .inspect_err(|_| drop(fs::remove_file(&partial)))
+}
+
+/// The time and the process id. Ids alone repeat: after an exec, in time, and between machines.
+pub fn unique_name() -> String {
+    let now = SystemTime::now().duration_since(UNIX_EPOCH);
+    format!(
+        "{}-{}",
+        now.unwrap_or_default().as_nanos(),
+        std::process::id()
+    )
 }
 
 /// Removes an earlier run's report, which would pass for this run's if this one were killed.

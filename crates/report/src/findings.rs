@@ -48,6 +48,7 @@ impl Findings {
                 ..found.example.clone()
             })
             .collect();
+        identity::separate_namesakes(&mut races);
         identity::sort(&mut races);
         for (pair, reasons) in &self.hidden {
             for reason in reasons {

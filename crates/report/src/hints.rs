@@ -4,6 +4,7 @@ use crate::constructs::{self, is_thread};
 use crate::expression::words;
 use crate::fork::{Fork, Relation, Step};
 use crate::model::{Access, Frame, Hint, LockMode, MemoryKind, Op, Race};
+use crate::symbols::names::ATOMIC_LOCK;
 use crate::wording::listed;
 
 /// Library functions that reach a bit through its whole word.
@@ -60,7 +61,7 @@ fn guards(race: &Race) -> Option<Hint> {
         if one.atomic && !other.atomic {
             let message = format!("only one side is atomic; make {} atomic too", at(other));
             hint("atomic-and-plain", message)
-        } else if one.locks.is_empty() || other.atomic {
+        } else if other.atomic || one.locks.iter().all(|lock| lock.name == ATOMIC_LOCK) {
             None
         } else if other.locks.is_empty() {
             hint(
@@ -170,21 +171,20 @@ fn update_against_itself(race: &Race) -> Option<&str> {
 fn shared_total(race: &Race) -> Option<Hint> {
     let message =
         "make the update atomic, or give each task its own total and add them up afterwards";
-    update_against_itself(race).and(hint("missing-reduction", message.into()))
+    hint("missing-reduction", message.into()).filter(|_| update_against_itself(race) == Some("+"))
 }
 
 fn openmp_sharing(race: &Race, relation: Relation) -> Option<Hint> {
     let (Relation::Iterations(spawn) | Relation::Twins(spawn)) = relation else {
         return None;
     };
-    let overwrites = |access: &Access| {
-        let updates = access.assignment().is_some_and(|it| it.update.is_some());
-        let is_inner_loop = (access.source_line()).is_some_and(|line| {
-            words(line)
-                .next()
-                .is_some_and(|word| ["for", "do"].contains(&word))
-        });
-        access.op == Op::Write && access.task.iteration.is_some() && (!updates || is_inner_loop)
+    // Scratch is written afresh, not from its old value as a total or a maximum is.
+    let overwrites = |access: &Access, name| {
+        let line = access.source_line().unwrap_or_default();
+        let is_inner_loop = matches!(words(line).next(), Some("for" | "do"));
+        let is_fresh = words(line).filter(|&word| word == name).count() == 1
+            && access.assignment().is_none_or(|it| it.update.is_none());
+        access.op == Op::Write && access.task.iteration.is_some() && (is_fresh || is_inner_loop)
     };
     match (scalar(race), update_against_itself(race)) {
         _ if !is_openmp(spawn) => None,
@@ -196,7 +196,7 @@ fn openmp_sharing(race: &Race, relation: Relation) -> Option<Hint> {
             let message = "make the update `omp atomic`, or use a reduction";
             hint("missing-reduction", message.into())
         }
-        (Some(name), None) if race.accesses.iter().any(overwrites) => hint(
+        (Some(name), None) if race.accesses.iter().any(|it| overwrites(it, name)) => hint(
             "missing-private",
             format!(
                 "if each iteration needs its own `{name}`, add `private({name})` or declare it in the loop"

@@ -72,6 +72,31 @@ fn rank(access: &Access) -> impl Ord + use<> {
     )
 }
 
+/// Copies of one file in different folders have races of one id. This adds to each what its path
+/// has that the others' lack.
+pub fn separate_namesakes(races: &mut [Race]) {
+    races.sort_by(|a, b| a.id.cmp(&b.id));
+    for namesakes in races.chunk_by_mut(|a, b| a.id == b.id) {
+        let first = places(&namesakes[0]);
+        if namesakes.iter().all(|race| places(race) == first) {
+            continue;
+        }
+        let common = (namesakes.iter().flat_map(places))
+            .map(|place| {
+                let folders = place.path.split('/').zip(first[0].path.split('/'));
+                folders.take_while(|(a, b)| a == b).count()
+            })
+            .min()
+            .unwrap_or(0);
+        for race in namesakes {
+            race.id = digest(places(race).map(|place| {
+                let own = Vec::from_iter(place.path.split('/').skip(common));
+                format!("{}\0{}", race.id, own.join("/"))
+            }));
+        }
+    }
+}
+
 pub fn sort(races: &mut [Race]) {
     races.sort_by_cached_key(|race| {
         let [a, b] = places(race);

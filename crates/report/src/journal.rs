@@ -6,7 +6,6 @@
 use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
-use std::time::{SystemTime, UNIX_EPOCH};
 
 use serde::{Deserialize, Serialize};
 
@@ -43,11 +42,7 @@ pub(crate) struct Writer {
 
 impl Writer {
     pub fn new(folder: &Path, engine: &'static str) -> Self {
-        // Process ids repeat: after an exec, in time, and between machines.
-        let now = SystemTime::now()
-            .duration_since(UNIX_EPOCH)
-            .unwrap_or_default();
-        let name = format!("{}-{}.{EXTENSION}", now.as_nanos(), std::process::id());
+        let name = format!("{}.{EXTENSION}", files::unique_name());
         Self {
             path: folder.join(name),
             unstarted: Some(engine),

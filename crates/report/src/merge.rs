@@ -53,7 +53,9 @@ pub(crate) fn warning_key(warning: &Warning) -> WarningKey {
 }
 
 impl Merger {
-    pub fn add(&mut self, report: Report) {
+    pub fn add(&mut self, mut report: Report) {
+        // A journal that was cut short has not had this done.
+        identity::separate_namesakes(&mut report.races);
         self.incomplete |= !report.complete;
         for race in report.races {
             self.add_race(race);

@@ -8,7 +8,7 @@ use crate::error::Error;
 use crate::findings::{Findings, Found, HAND_OFF, HiddenBy};
 use crate::journal::{self, Record};
 use crate::log::Log;
-use crate::model::{Race, Report, Stats, Warning};
+use crate::model::{Race, Stats, Warning};
 use crate::raw::{RawModule, RawRace, Totals};
 use crate::render::{self, text};
 use crate::setup::Setup;
@@ -25,8 +25,8 @@ pub struct Reporter {
     journal: Option<journal::Writer>,
     /// The process is the child of a fork, so a report's path may be its parent's too.
     is_forked: bool,
-    /// What the last call of [`Self::finish`] wrote.
-    finished: Option<Report>,
+    /// How many races and warnings the last call of [`Self::finish`] wrote.
+    finished: Option<(usize, usize)>,
 }
 
 impl Reporter {
@@ -247,7 +247,8 @@ impl Reporter {
 
     /// Whether races were found after [`Self::finish`], as in a late destructor.
     pub fn is_outdated(&self) -> bool {
-        (self.finished.as_ref()).is_some_and(|old| old.races.len() < self.findings.races.len())
+        self.finished
+            .is_some_and(|(races, _)| races < self.findings.races.len())
     }
 
     /// Writes the summary and the files. A further call does so again if there is news.
@@ -261,8 +262,8 @@ impl Reporter {
             self.add_warning(Warning::cut_short(message), false);
         }
         let report = (self.findings).report(self.stats(totals), self.setup.suppressions.rules());
-        let counts = |report: &Report| (report.races.len(), report.warnings.len());
-        if self.finished.as_ref().map(counts) == Some(counts(&report)) {
+        let counts = Some((report.races.len(), report.warnings.len()));
+        if std::mem::replace(&mut self.finished, counts) == counts {
             return;
         }
         self.use_journal(|journal| journal.append(&Record::End(report.clone())));
@@ -274,7 +275,6 @@ impl Reporter {
             }
         }
         self.log.write(&text::ending(&report, &self.setup.options));
-        self.finished = Some(report);
     }
 
     /// A forked child leaves its parent's report alone, and puts its races in `PATH.<pid>`.

@@ -45,6 +45,40 @@ fn globals_locals_and_heap_blocks_are_named_to_the_field() {
 }
 
 #[test]
+fn a_local_is_named_in_a_realigned_frame() {
+    let source = "#include \"twice.h\"
+        static void *set(void *to) { *(volatile int *)to = 1; return to; }
+        int main(void) {
+          _Alignas(128) int aligned[40];
+          together(set, set, &aligned[20]);
+        }";
+    for toolchain in Toolchain::ALL {
+        for flags in ["-O0", "-O2"] {
+            let script = format!("fastracer check {flags} a.c");
+            let outcome = samples(toolchain).write("a.c", source).shell(&script);
+            outcome.says("`aligned[20]` (local of main)");
+        }
+    }
+}
+
+#[test]
+fn a_rust_race_names_its_test_and_only_the_users_frames() {
+    let project = samples(Toolchain::Gcc);
+    let manifest = "[package]\nname = \"demo\"\nedition = \"2021\"\n[lib]\npath = \"names.rs\"";
+    let outcome = (project.write("Cargo.toml", manifest))
+        .shell("cargo fastracer test --lib")
+        .says("data race on `heap[3]` (heap")
+        .says("data race on `local[2]` (local of demo::tests::fills_twice)")
+        .says("data race on `demo::tests::PAIR.1[2]`")
+        .says("the threads of std::thread at names.rs:")
+        .says("seen in tests::fills_twice");
+    assert!(
+        !outcome.stderr.contains("+0x") && !outcome.stderr.contains("/rustc/"),
+        "{outcome}"
+    );
+}
+
+#[test]
 fn fortran_keeps_its_own_notation() {
     check(
         Toolchain::Gcc,

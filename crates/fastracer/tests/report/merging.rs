@@ -7,9 +7,9 @@ use crate::{bank, saved};
 
 #[test]
 fn the_reports_of_ranks_merge_into_one_that_names_them() {
-    let project = bank().with("FASTRACER_OPTIONS", "json=out/%p.json");
+    let project = bank().with("FASTRACER_OPTIONS", "json=out/%h-%p.json");
     let script = "mkdir out; for rank in 10 2; do PMI_RANK=$rank ./bank 2>/dev/null || true; done
-        fastracer report out/*.json --json all.json";
+        fastracer report out/$(uname -n)-*.json --json all.json";
     let outcome = project.shell(script).exits(RACE_STATUS);
     outcome
         .says("seen in rank 2 and rank 10")
@@ -82,4 +82,23 @@ fn a_bad_report_is_named_with_its_fault() {
         let outcome = project.shell(&format!("fastracer report {arguments}"));
         assert_eq!(outcome.exits(2).says(message).stderr.lines().count(), 1);
     }
+}
+
+#[test]
+fn copies_of_a_file_in_two_folders_stay_two_races() {
+    let project = bank();
+    for folder in ["left", "right"] {
+        let source = format!(
+            "int {folder}_count;\n#define count {folder}_count\nvoid *{folder}(void *p) {{\n  count++; return p; }}"
+        );
+        project.write(format!("{folder}/work.c"), source);
+    }
+    project.write(
+        "main.c",
+        "#include \"twice.h\"\nvoid *left(void *), *right(void *);
+        int main(void) { together(left, left, 0); together(right, right, 0); }",
+    );
+    let outcome = project.shell("fastracer check main.c */work.c --json r.json");
+    outcome.exits(RACE_STATUS);
+    assert_eq!(project.report("r.json").races.len(), 2);
 }

@@ -40,8 +40,19 @@ impl Value for String {
 /// An empty path turns the option off.
 impl Value for Option<PathBuf> {
     fn parse(text: &str) -> Result<Self, String> {
-        Ok((!text.is_empty()).then(|| text.replace("%b", &program_name()).into()))
+        let mut path = text.to_owned();
+        for (mark, value) in [("%b", program_name as fn() -> String), ("%h", host_name)] {
+            if text.contains(mark) {
+                path = path.replace(mark, &value());
+            }
+        }
+        Ok((!path.is_empty()).then(|| path.into()))
     }
+}
+
+fn host_name() -> String {
+    let name = std::fs::read_to_string("/proc/sys/kernel/hostname");
+    name.unwrap_or_default().trim().into()
 }
 
 pub(crate) fn program_name() -> String {

@@ -40,7 +40,7 @@ impl Race {
         }
     }
 
-    fn name(&self) -> Option<&str> {
+    pub(crate) fn name(&self) -> Option<&str> {
         let written = || (self.accesses.iter()).find_map(|it| Some(it.assignment()?.target));
         self.location.name.as_deref().or_else(written)
     }
@@ -95,7 +95,7 @@ pub fn labels(accesses: &[Access; 2]) -> [String; 2] {
             format!("another {noun}")
         }
         _ if first == second && accesses[1].task.iteration.is_some() => {
-            format!("{second} of another loop or run")
+            format!("{second} of another loop")
         }
         _ => second,
     };

@@ -142,10 +142,7 @@ impl Writer {
 
     fn access(&mut self, race: &Race, access: &Access, label: &str) -> Value {
         let mut location = self.location(access.site().unwrap_or(&Frame::default()), label);
-        if let (Some(line), Some(span)) = (
-            access.source_line(),
-            access.span(race.location.name.as_deref()),
-        ) {
+        if let (Some(line), Some(span)) = (access.source_line(), access.span(race.name())) {
             let column = |at| {
                 line.char_indices()
                     .take_while(|&(start, _)| start < at)

@@ -99,8 +99,8 @@ impl Symbolizer {
             .flat_map(|(slot, word)| calls.returning_to(word).map(move |pc| (slot, pc)))
             .take(MAX_CANDIDATES)
             .find_map(|(slot, pc)| {
-                let (_, module, pc) = self.locate(pc.checked_sub(1)?)?;
-                module.local_at(pc, slot as u64, address as u64)
+                let (mapped, module, pc) = self.locate(pc.checked_sub(1)?)?;
+                module.local_at(mapped.raw.bias, pc, slot as u64, address as u64)
             })?;
         let offset = address as u64 - local.start;
         Some(Variable {

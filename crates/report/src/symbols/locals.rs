@@ -1,16 +1,22 @@
 //! From an address within a live frame to the local variable that lies there.
 
+use std::cell::OnceCell;
+
 use gimli::{CfaRule, Operation, Register, UnwindSection};
 
 use super::entry::{Entry, MAX_LINKS};
 use super::module::Module;
-use super::types;
+use super::{memory, types};
 
 // The frame layout of x86-64: the return address, then the saved frame pointer, lie below the
 // canonical frame address.
 const STACK_POINTER: Register = gimli::X86_64::RSP;
 const FRAME_POINTER: Register = gimli::X86_64::RBP;
 const RETURN_ADDRESS_BYTES: u64 = 8;
+const FRAME_RECORD_BYTES: u64 = 16;
+
+/// How far below a variable the lower end of its frame is sought.
+const MAX_DESCENT_BYTES: usize = 64 << 10;
 
 pub struct Local<'a> {
     pub entry: Entry<'a>,
@@ -25,19 +31,32 @@ struct LiveFrame<'a> {
     module: &'a Module,
     function: Entry<'a>,
     pc: u64,
+    bias: usize,
     canonical_address: u64,
+    /// The address whose variable is sought.
+    address: u64,
+    stack_pointer: OnceCell<Option<u64>>,
 }
 
 impl Module {
     /// `return_slot` is where the function that holds `pc` keeps its return address.
-    pub fn local_at(&self, pc: u64, return_slot: u64, address: u64) -> Option<Local<'_>> {
+    pub fn local_at(
+        &self,
+        bias: usize,
+        pc: u64,
+        return_slot: u64,
+        address: u64,
+    ) -> Option<Local<'_>> {
         let frame = LiveFrame {
             module: self,
             function: self.debug.entry(self.function_at(pc)?)?,
             pc,
+            bias,
             canonical_address: return_slot + RETURN_ADDRESS_BYTES,
+            address,
+            stack_pointer: OnceCell::new(),
         };
-        frame.search(&frame.function, &frame.function, address, 0)
+        frame.search(&frame.function, &frame.function, 0)
     }
 
     /// The register from which the canonical frame address is reckoned at `pc`, and the distance.
@@ -59,18 +78,12 @@ impl Module {
 
 impl<'a> LiveFrame<'a> {
     /// Blocks that are not running are left out: their variables share slots with those that are.
-    fn search(
-        &self,
-        scope: &Entry<'a>,
-        function: &Entry<'a>,
-        address: u64,
-        depth: usize,
-    ) -> Option<Local<'a>> {
+    fn search(&self, scope: &Entry<'a>, function: &Entry<'a>, depth: usize) -> Option<Local<'a>> {
         scope.children().iter().find_map(|child| match child.tag() {
             gimli::DW_TAG_variable | gimli::DW_TAG_formal_parameter => {
                 let start = self.address_of(child)?;
                 let size = types::size_of(&child.declared_type()?)?;
-                (address.checked_sub(start)? < size).then(|| Local {
+                (self.address.checked_sub(start)? < size).then(|| Local {
                     entry: child.clone(),
                     function: function.clone(),
                     start,
@@ -78,8 +91,8 @@ impl<'a> LiveFrame<'a> {
                 })
             }
             _ if depth == MAX_LINKS || !child.covers(self.pc) => None,
-            gimli::DW_TAG_inlined_subroutine => self.search(child, child, address, depth + 1),
-            _ => self.search(child, function, address, depth + 1),
+            gimli::DW_TAG_inlined_subroutine => self.search(child, child, depth + 1),
+            _ => self.search(child, function, depth + 1),
         })
     }
 
@@ -103,10 +116,23 @@ impl<'a> LiveFrame<'a> {
     }
 
     fn register(&self, wanted: Register) -> Option<u64> {
-        if wanted != STACK_POINTER && wanted != FRAME_POINTER {
-            return None;
+        match (wanted, self.module.frame_rule(self.pc)) {
+            (_, Some((register, distance))) if register == wanted => {
+                self.canonical_address.checked_add_signed(-distance)
+            }
+            // gcc realigns some frames, and then copies the return address above the frame pointer.
+            (FRAME_POINTER, None) => Some(self.canonical_address - FRAME_RECORD_BYTES),
+            (STACK_POINTER, _) => *self.stack_pointer.get_or_init(|| self.lower_end()),
+            _ => None,
         }
-        let (register, distance) = self.module.frame_rule(self.pc)?;
-        (self.canonical_address.checked_add_signed(-distance)).filter(|_| register == wanted)
+    }
+
+    /// A frame of no fixed size ends above the address to which its callee returns.
+    fn lower_end(&self) -> Option<u64> {
+        let function = self.module.symbol_at(self.pc)?;
+        let code = function.address + 1..function.address.saturating_add(function.size);
+        let (slot, _) = memory::words_below(self.address as usize, MAX_DESCENT_BYTES)
+            .find(|&(_, word)| code.contains(&(word.wrapping_sub(self.bias) as u64)))?;
+        Some(slot as u64 + RETURN_ADDRESS_BYTES)
     }
 }

@@ -30,6 +30,15 @@ pub fn words(range: Range<usize>) -> impl Iterator<Item = (usize, usize)> {
     std::iter::from_fn(read_page).flatten()
 }
 
+/// The words in the `reach` bytes below `address` that can be read, highest first.
+pub fn words_below(address: usize, reach: usize) -> impl Iterator<Item = (usize, usize)> {
+    let pages = address.saturating_sub(reach) / PAGE..=address / PAGE;
+    pages.rev().flat_map(move |page| {
+        let end = address.min((page + 1) * PAGE);
+        Vec::from_iter(words(page * PAGE..end)).into_iter().rev()
+    })
+}
+
 /// The stacks of the main thread and then of others, which are known by the guard page below them.
 pub fn stacks() -> Vec<Range<usize>> {
     let maps = fs::read("/proc/self/maps").unwrap_or_default();

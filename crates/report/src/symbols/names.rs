@@ -6,6 +6,10 @@ use cpp_demangle::DemangleOptions;
 pub const OUTLINED: &str = "{omp}";
 pub const LAMBDA: &str = "{lambda}";
 pub const CLOSURE: &str = "{closure}";
+/// The lock by which an OpenMP runtime makes an update or a reduction atomic.
+pub const ATOMIC_LOCK: &str = "omp atomic";
+
+const FORTRAN_MAIN: &str = "MAIN__";
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Name {
@@ -16,7 +20,7 @@ pub struct Name {
 }
 
 pub fn demangle(symbol: &str) -> Name {
-    if let Some(name) = critical(symbol).or_else(|| rust(symbol)) {
+    if let Some(name) = openmp_lock(symbol).or_else(|| rust(symbol)) {
         return name;
     }
     // After a dot, compilers name what they made of a function: `.part.0`, `._omp_fn.1`.
@@ -41,13 +45,14 @@ pub fn is_outlined(symbol: &str) -> bool {
         .any(|mark| symbol.contains(mark))
 }
 
-/// The lock of an OpenMP `critical` construct.
-fn critical(symbol: &str) -> Option<Name> {
-    let name = (symbol.strip_prefix(".gomp_critical_user_"))
-        .or_else(|| symbol.strip_prefix("__fastracer_omp_critical"))?;
-    let short = match name.trim_end_matches(".var") {
-        "" => "omp critical".into(),
-        name => format!("omp critical({name})"),
+fn openmp_lock(symbol: &str) -> Option<Name> {
+    let short = match symbol.trim_end_matches(".var") {
+        "__fastracer_omp_atomic" => ATOMIC_LOCK.into(),
+        "__fastracer_omp_critical" | ".gomp_critical_user_" => "omp critical".into(),
+        name => format!(
+            "omp critical({})",
+            name.strip_prefix(".gomp_critical_user_")?
+        ),
     };
     let whole = symbol.into();
     Some(Name { short, whole })
@@ -89,7 +94,7 @@ fn cxx(symbol: &str) -> Option<Name> {
 
 fn fortran(symbol: &str) -> Option<String> {
     match symbol {
-        "MAIN__" => Some("main".into()),
+        FORTRAN_MAIN => Some("main".into()),
         _ => (symbol.strip_prefix("__")?.split_once("_MOD_"))
             .map(|(module, name)| format!("{module}::{name}")),
     }
@@ -112,6 +117,7 @@ pub fn shorten(name: &str) -> String {
             .trim_end_matches(" const");
         match scope {
             "" => {}
+            FORTRAN_MAIN => scopes.push("main"),
             "operator()" if scopes.last() == Some(&LAMBDA) => {}
             _ if scope.starts_with("$_") => scopes.push(LAMBDA),
             _ => scopes.push(scope),

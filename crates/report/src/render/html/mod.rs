@@ -74,7 +74,7 @@ fn side(race: &Race, access: &Access, label: &str, steps: &[Step]) -> Value {
     let site = access.site();
     let marked = access
         .source_line()
-        .zip(access.span(race.location.name.as_deref()))
+        .zip(access.span(race.name()))
         .map(|(line, span)| {
             [
                 line.get(..span.start),

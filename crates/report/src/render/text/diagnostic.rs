@@ -11,7 +11,7 @@ use crate::wording::printable;
 pub fn race(race: &Race, style: &Style) -> String {
     let fork = Fork::of(&race.accesses, style.verbose);
     let note = |text: String| Element::from(Level::NOTE.message(printable(&text)));
-    let mut elements = sources(&race.accesses, race.location.name.as_deref(), style);
+    let mut elements = sources(&race.accesses, race.name(), style);
     elements.push(note(phrases::reason(&race.accesses, fork.relation)));
     elements.push(note(phrases::locks(&race.accesses)));
     elements.extend(phrases::seen_in(race).map(note));
