@@ -35,7 +35,7 @@ bool isExempt(Kind kind, const Value *address) {
 class Accesses : public InstVisitor<Accesses> {
 public:
     Accesses(Function &function, const TargetLibraryInfo &library)
-        : layout(function.getParent()->getDataLayout()), library(library), escapes(library),
+        : layout(function.getParent()->getDataLayout()), library(library), escapes(function, library),
           builder(function.getContext()) {}
 
     void add(Instruction &instruction) {

@@ -7,6 +7,14 @@
 
 namespace fastracer {
 
+Escapes::Escapes(const Function &function, const TargetLibraryInfo &library) : library(library) {
+    if (const Function *mark = function.getParent()->getFunction("__fastracer_omp_simd"))
+        hasSimdLoop = any_of(mark->users(), [&](const User *user) {
+            auto *call = dyn_cast<CallBase>(user);
+            return call && call->getFunction() == &function;
+        });
+}
+
 bool Escapes::isPrivate(const Value *address) {
     SmallVector<const Value *> objects;
     getUnderlyingObjects(address, objects);
@@ -17,6 +25,9 @@ bool Escapes::isPrivate(const Value *address) {
         LibFunc known;
         bool isNew = call && library.getLibFunc(*call, known) && isAllocLikeFn(call, &library);
         if (!isa<AllocaInst>(object) && !isNew && !(argument && argument->hasByValAttr())) return false;
+        auto *local = dyn_cast<AllocaInst>(object);
+        bool isArray = isNew || (local && (local->isArrayAllocation() || local->getAllocatedType()->isArrayTy()));
+        if (hasSimdLoop && isArray) return false;
         auto [entry, isFirst] = privateObjects.try_emplace(object);
         if (isFirst) entry->second = !escapes(object);
         return entry->second;

@@ -9,7 +9,7 @@ using namespace llvm;
 
 class Escapes {
 public:
-    explicit Escapes(const TargetLibraryInfo &library) : library(library) {}
+    Escapes(const Function &function, const TargetLibraryInfo &library);
 
     /// Whether `address` lies in a local or a new heap block that only this call can name.
     bool isPrivate(const Value *address);
@@ -18,6 +18,8 @@ private:
     bool escapes(const Value *object) const;
 
     const TargetLibraryInfo &library;
+    /// Its iterations are tasks that share the arrays of this call.
+    bool hasSimdLoop = false;
     DenseMap<const Value *, bool> privateObjects;
 };
 

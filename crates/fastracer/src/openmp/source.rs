@@ -86,25 +86,29 @@ impl Source {
         }
     }
 
-    /// Returns the words that name the copy. It keeps the stem, from which outputs get their names.
+    /// Returns the words that name the copy. It keeps the name, from which outputs get their names.
     pub fn write_marked(&self, depth: Depth, folder: &Path) -> Result<Vec<OsString>> {
-        let (language, extension) = match self.syntax {
-            Syntax::C => ("cpp-output", "i"),
-            Syntax::Cxx => ("c++-cpp-output", "ii"),
-            Syntax::Fortran(Form::Free) => ("f95", "f90"),
-            Syntax::Fortran(Form::Fixed { .. }) => ("f77", "f"),
+        let language = match self.syntax {
+            Syntax::C => "cpp-output",
+            Syntax::Cxx => "c++-cpp-output",
+            Syntax::Fortran(Form::Free) => "f95",
+            Syntax::Fortran(Form::Fixed { .. }) => "f77",
         };
         let folder = folder.join(self.index.to_string());
         fs_err::create_dir_all(&folder)?;
-        let name = Path::new(self.path.file_name().unwrap_or_default());
-        let copy = folder.join(name.with_extension(extension));
+        let copy = folder.join(self.path.file_name().unwrap_or_default());
         fs_err::write(&copy, self.marked(depth).as_ref().unwrap_or(&self.text))?;
 
         let mut words = vec!["-x".into(), language.into(), copy.into()];
         if self.is_fortran() {
             // Modules and included files are looked for beside the source.
             let beside = self.path.parent().filter(|it| !it.as_os_str().is_empty());
-            words.push(joined("-I", beside.unwrap_or(Path::new("."))));
+            let beside = beside.unwrap_or(Path::new("."));
+            words.push(joined("-I", beside));
+            // gfortran names the copy in the debug information, whatever its line markers say.
+            let mut mapping = joined("-fdebug-prefix-map=", &folder);
+            mapping.extend([OsStr::new("="), beside.as_os_str()]);
+            words.push(mapping);
         }
         Ok(words)
     }

@@ -3,6 +3,7 @@
 //! libgomp gives each task a copy of one block, made by a function that we supply. Ours has a
 //! [`Header`] and then the program's own block.
 
+use std::mem::MaybeUninit;
 use std::ptr;
 
 use super::Body;
@@ -45,6 +46,8 @@ struct Header {
     /// libgomp writes the bounds of a loop's task here.
     bounds: [usize; 2],
     is_loop: bool,
+    /// Whether the task runs on a copy of the block in its own frames, where checks cost least.
+    moves: bool,
     /// libgomp would drop this task if cancelled, but keeps one that has a copier, as ours do.
     discardable: bool,
     body: Body,
@@ -72,7 +75,10 @@ extern "C" fn copy(to: usize, from: usize) {
     let pattern = unsafe { &*(from as *const Pattern) };
     let data = to + pattern.offset();
     let event = (pattern.flags & DETACH != 0).then_some(pattern.words[0]);
-    events::fresh(data, pattern.size);
+    let moves = pattern.copier.is_none() && pattern.size <= size_of::<Small>() && pattern.align <= align_of::<Small>();
+    if !moves {
+        events::fresh(data, pattern.size);
+    }
     // SAFETY: both blocks have the pattern's size, and a detached task's starts with its event.
     unsafe {
         if let Some(event) = event.filter(|_| pattern.data != 0) {
@@ -90,6 +96,7 @@ extern "C" fn copy(to: usize, from: usize) {
     let header = Header {
         bounds: [0; 2],
         is_loop: pattern.is_loop,
+        moves,
         discardable: pattern.copier.is_none() && event.is_none(),
         body: pattern.body,
         data,
@@ -109,12 +116,23 @@ extern "C" fn run(block: usize) {
     }
     let discarded =
         header.discardable && call!(GOMP_cancellation_point(CANCEL_TASKGROUP => i32) -> bool);
-    let private = header.data..header.data + header.size;
-    header.created.run(private, stack_pointer(), || {
-        if !discarded {
-            (header.body)(header.data);
-        }
+    let Header { body, data, size, moves, created, .. } = header;
+    let private = if moves { 0..0 } else { data..data + size };
+    created.run(private, stack_pointer(), || match (discarded, moves) {
+        (true, _) => {}
+        (false, true) => run_on_copy(body, data, size),
+        (false, false) => body(data),
     });
+}
+
+type Small = [u128; 8];
+
+#[inline(never)]
+fn run_on_copy(body: Body, data: usize, size: usize) {
+    let mut copy = MaybeUninit::<Small>::uninit();
+    // SAFETY: the block has this size, which `copy` found to fit.
+    unsafe { ptr::copy_nonoverlapping(data as *const u8, copy.as_mut_ptr().cast(), size) };
+    body(copy.as_mut_ptr() as usize);
 }
 
 /// Decodes the array of a `depend` clause.

@@ -105,7 +105,9 @@ impl Created {
                 let owner = events::owner_new();
                 events::act_for(owner);
                 events::own_stack(owner);
-                events::own(owner, private.start, private.len());
+                if !private.is_empty() {
+                    events::own(owner, private.start, private.len());
+                }
             }
             let frame = self.frame(Role::Deferred);
             self.begin(&frame);
@@ -114,7 +116,9 @@ impl Created {
             self.end(&frame);
             events::task_end();
         }
-        events::fresh(private.start, private.len());
+        if !private.is_empty() {
+            events::fresh(private.start, private.len());
+        }
     }
 
     /// Starts an undeferred task whose code the program calls itself.
