@@ -1,6 +1,7 @@
 #include "accesses.h"
 
 #include "check.h"
+#include "lanes.h"
 
 namespace fastracer {
 namespace {
@@ -15,15 +16,16 @@ bool isSharedCopy(tree operand) {
     return TREE_CODE(base) == MEM_REF;
 }
 
-gimple_seq checkOf(tree operand, bool isWrite, gimple *call) {
+gimple_seq checkOf(tree operand, bool isWrite, gimple *access) {
     gimple_seq code = nullptr;
     unsigned HOST_WIDE_INT size = int_size_in_bytes(TREE_TYPE(operand));
-    Check{isWrite, build_fold_addr_expr(unshare_expr(operand)), size_int(size), size, gimple_location(call)}.emit(&code);
+    Check{isWrite, build_fold_addr_expr(unshare_expr(operand)), size_int(size), size, gimple_location(access)}.emit(&code);
     return code;
 }
 
-void checkCopies(gimple *call) {
+void checkCall(gimple *call) {
     if (gimple_call_internal_p(call) || (gimple_call_flags(call) & ECF_RETURNS_TWICE)) return;
+    checkLanes(call);
     for (unsigned index = 0; index < gimple_call_num_args(call); index++)
         if (tree argument = gimple_call_arg(call, index); isSharedCopy(argument))
             insertBefore(call, checkOf(argument, false, call));
@@ -35,6 +37,22 @@ void checkCopies(gimple *call) {
         gsi_insert_seq_after(&position, checkOf(result, true, call), GSI_SAME_STMT);
     } else if (edge onward = find_fallthru_edge(gimple_bb(call)->succs)) {
         gsi_insert_seq_on_edge_immediate(onward, checkOf(result, true, call));
+    }
+}
+
+/// gfortran promises that no procedure keeps a pointer to its argument, so the stock pass takes such
+/// a local for private. But `asynchronous` and `volatile` are how a program says otherwise.
+void checkVolatileLocal(gimple *statement) {
+    if (!gimple_assign_single_p(statement) || !gimple_has_volatile_ops(statement) || gimple_clobber_p(statement)) return;
+    gimple_stmt_iterator before = gsi_for_stmt(statement);
+    gsi_prev_nondebug(&before);
+    if (!gsi_end_p(before) && isHook(gsi_stmt(before))) return;
+    for (bool isWrite : {false, true}) {
+        tree operand = isWrite ? gimple_assign_lhs(statement) : gimple_assign_rhs1(statement);
+        tree base = get_base_address(operand);
+        if (base && VAR_P(base) && TREE_THIS_VOLATILE(base) && TREE_ADDRESSABLE(base) &&
+            !contains_bitfld_component_ref_p(operand) && int_size_in_bytes(TREE_TYPE(operand)) > 0)
+            insertBefore(statement, checkOf(operand, isWrite, statement));
     }
 }
 
@@ -70,16 +88,18 @@ void findLine(gimple *hook) {
 } // namespace
 
 void completeChecks(function *body) {
-    std::vector<gimple *> calls;
+    std::vector<gimple *> statements;
     basic_block block;
     FOR_EACH_BB_FN(block, body)
         for (gimple *statement : statementsIn(block))
-            if (is_gimple_call(statement)) calls.push_back(statement);
-    for (gimple *call : calls) {
-        if (!isHook(call))
-            checkCopies(call);
-        else if (!hasLine(call))
-            findLine(call);
+            statements.push_back(statement);
+    for (gimple *statement : statements) {
+        if (!is_gimple_call(statement))
+            checkVolatileLocal(statement);
+        else if (!isHook(statement))
+            checkCall(statement);
+        else if (!hasLine(statement))
+            findLine(statement);
     }
 }
 

@@ -5,7 +5,8 @@
 
 namespace fastracer {
 
-/// Checks the structures that calls take or return by value, and gives a line to checks without one.
+/// Checks volatile locals and the structures that calls take or return by value, and gives a line to
+/// checks without one.
 void completeChecks(function *body);
 
 } // namespace fastracer

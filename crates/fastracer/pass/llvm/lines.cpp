@@ -12,6 +12,31 @@ bool hasLine(const Instruction &instruction) {
     return instruction.getDebugLoc() && instruction.getDebugLoc().getLine() != 0;
 }
 
+/// The lines of stores that are gone, by block and address.
+using RemovedStores = DenseMap<std::pair<Value *, Value *>, DebugLoc>;
+
+/// If `block` starts with a store that stands for one in each branch before it, puts those back:
+/// no one line is right for it.
+bool splitMergedStore(BasicBlock &block, const RemovedStores &removed) {
+    auto body = make_range(block.getFirstInsertionPt(), block.end());
+    auto first = find_if(body, [](Instruction &it) { return it.mayReadOrWriteMemory() || it.mayHaveSideEffects(); });
+    auto *store = first == block.end() ? nullptr : dyn_cast<StoreInst>(&*first);
+    if (!store || hasLine(*store) || !block.hasNPredecessors(2)) return false;
+    auto isComputedHere = [&](Value *value) {
+        return isa<Instruction>(value) && !isa<PHINode>(value) && cast<Instruction>(value)->getParent() == &block;
+    };
+    auto lineIn = [&](BasicBlock *branch) { return removed.lookup({branch, store->getPointerOperand()}); };
+    if (any_of(store->operands(), isComputedHere) || !all_of(predecessors(&block), lineIn)) return false;
+    for (BasicBlock *branch : predecessors(&block)) {
+        Instruction *copy = store->clone();
+        for (Use &operand : copy->operands()) operand.set(operand->DoPHITranslation(&block, branch));
+        copy->insertInto(branch, branch->getTerminator()->getIterator());
+        copy->setDebugLoc(lineIn(branch));
+    }
+    store->eraseFromParent();
+    return true;
+}
+
 /// The lines of the accesses that one pass is about to work on.
 class Notes {
 public:
@@ -20,20 +45,26 @@ public:
         if (!function->hasFnAttribute(Attribute::SanitizeThread)) return;
         for (Instruction &access : block)
             if (Value *address = getLoadStorePointerOperand(&access); address && hasLine(access))
-                notes.push_back({&access, address, access.getOpcode(), access.getDebugLoc()});
+                notes.push_back({&access, &block, address, access.getOpcode(), access.getDebugLoc()});
     }
 
-    void restore() {
+    /// `mayAddStores` is false after a pass whose analyses of memory live on.
+    void restore(bool mayAddStores) {
         // An access that was replaced, as when a loop keeps a variable in a register, is known by its address.
         DenseMap<std::pair<Value *, unsigned>, DebugLoc> replaced;
+        RemovedStores removed;
         for (const Note &note : std::exchange(notes, {})) {
-            auto *access = cast_or_null<Instruction>(note.access);
-            if (!access)
-                replaced.try_emplace({note.address, note.opcode}, note.location);
-            else if (!hasLine(*access))
-                access->setDebugLoc(note.location);
+            if (auto *access = cast_or_null<Instruction>(note.access)) {
+                if (!hasLine(*access)) access->setDebugLoc(note.location);
+                continue;
+            }
+            replaced.try_emplace({note.address, note.opcode}, note.location);
+            if (note.opcode == Instruction::Store) removed[{note.block, note.address}] = note.location;
         }
         if (replaced.empty()) return;
+        if (mayAddStores)
+            for (BasicBlock &block : *function)
+                while (splitMergedStore(block, removed)) {}
         for (Instruction &access : instructions(*function))
             if (Value *address = getLoadStorePointerOperand(&access); address && !hasLine(access))
                 if (DebugLoc location = replaced.lookup({address, access.getOpcode()})) access.setDebugLoc(location);
@@ -41,7 +72,7 @@ public:
 
 private:
     struct Note {
-        WeakVH access;
+        WeakVH access, block;
         WeakTrackingVH address;
         unsigned opcode;
         DebugLoc location;
@@ -68,7 +99,7 @@ void keepLines(PassInstrumentationCallbacks &callbacks) {
             for (BasicBlock &block : const_cast<Function &>(**function)) notes->take(block);
     });
     callbacks.registerAfterPassCallback([notes](StringRef pass, auto &&...) {
-        if (erasesLines(pass)) notes->restore();
+        if (erasesLines(pass)) notes->restore(pass == "InstCombinePass" || pass == "MergedLoadStoreMotionPass");
     });
 }
 
