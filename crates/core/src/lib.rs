@@ -7,6 +7,7 @@
 pub mod history;
 pub mod locks;
 pub mod order;
+pub mod streams;
 pub mod tasks;
 #[cfg(feature = "testing")]
 pub mod testing;

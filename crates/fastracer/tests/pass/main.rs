@@ -73,3 +73,50 @@ fn sequential_loops_race_at_the_same_lines() {
 fn parallel_loops_race_at_the_same_lines() {
     compare_generated(Loops::Parallel, "-fopenmp");
 }
+
+/// The hooks that a file with `source` calls, other than those around each function.
+fn hooks(toolchain: Toolchain, pass: &str, source: &str) -> Vec<String> {
+    let project = Project::new(toolchain).with("FASTRACER_PASS", pass);
+    let script = "fastracer cc -O2 -fopenmp -c a.c && nm -u --format=just-symbols a.o";
+    let symbols = project.write("a.c", source).shell(script).succeeds().stdout;
+    let is_for_access = |name: &&str| {
+        ["__fastracer_", "__tsan_read", "__tsan_write"]
+            .iter()
+            .any(|start| name.starts_with(start))
+    };
+    symbols
+        .lines()
+        .filter(is_for_access)
+        .map(Into::into)
+        .collect()
+}
+
+#[test]
+fn a_loop_becomes_ranges_unless_the_pass_is_off() {
+    let source = "void copy(float *to, float *from, int n) {
+        for (int i = 0; i < n; i++) to[i] = from[3 * i];
+    }";
+    for toolchain in Toolchain::ALL {
+        let with_pass = hooks(toolchain, "on", source);
+        assert_eq!(with_pass, ["__fastracer_range", "__fastracer_strided"]);
+        assert_eq!(
+            hooks(toolchain, "off", source),
+            ["__tsan_read4", "__tsan_write4"]
+        );
+    }
+}
+
+#[test]
+fn a_flat_parallel_loop_is_batched() {
+    let source = "void scale(float *to, float *from, int n) {
+        #pragma omp parallel for
+        for (int i = 0; i < n; i++) to[i] = 2 * from[i];
+    }";
+    for toolchain in Toolchain::ALL {
+        let hooks = hooks(toolchain, "on", source);
+        assert!(
+            hooks.contains(&"__fastracer_independent".into()),
+            "{hooks:?}"
+        );
+    }
+}

@@ -11,7 +11,6 @@ pub mod ownership;
 pub mod races;
 pub mod ranges;
 pub mod slow;
-pub mod streams;
 
 use fastracer_core::history::Kind;
 

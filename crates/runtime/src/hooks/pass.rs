@@ -1,8 +1,9 @@
 //! The calls that only our instrumentation pass makes.
 
+use fastracer_core::streams::{self, Stream};
+
 use crate::check::Op;
 use crate::check::ranges::{self, Source};
-use crate::check::streams::{self, Stream};
 use crate::events;
 use crate::platform::{self, entry_point};
 

@@ -76,3 +76,26 @@ impl Alike {
         count
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_run_ends_at_the_first_other_state_or_tag() {
+        let member = |index: usize| cell::pack(7, 10 + index as u32 % 3);
+        let new = cell::pack(9, 1);
+        for other in [cell::pack(6, 11), cell::pack(8, 10), cell::pack(7, 9), cell::pack(7, 13)] {
+            for end in 0..=40 {
+                let before = |index| if index == end { other } else { member(index) };
+                let cells: Vec<_> = (0..40).map(before).map(AtomicU64::new).collect();
+                let alike = Alike::new(7, 10..=12);
+                assert_eq!(alike.replace(&cells, None), end);
+                assert_eq!(alike.replace(&cells, Some(new)), end);
+                for (index, slot) in cells.iter().enumerate() {
+                    assert_eq!(slot.load(Relaxed), if index < end { new } else { before(index) });
+                }
+            }
+        }
+    }
+}

@@ -44,3 +44,44 @@ fn may_meet(a: &Stream, b: &Stream, trips: i128) -> bool {
     let most = (a.size as i128 - distance - 1).div_euclid(step);
     least <= most && (least, most) != (0, 0)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const TRIPS: usize = 8;
+
+    fn meet_byte_by_byte(a: &Stream, b: &Stream) -> bool {
+        let bytes = |stream: &Stream, iteration: usize| {
+            let start = stream
+                .first
+                .wrapping_add_signed(stream.step * iteration as isize);
+            start..start + stream.size
+        };
+        let mut pairs = (0..TRIPS).flat_map(|i| (0..TRIPS).map(move |j| (i, j)));
+        pairs.any(|(i, j)| i != j && bytes(a, i).any(|byte| bytes(b, j).contains(&byte)))
+    }
+
+    #[test]
+    fn no_meeting_is_missed_and_equal_steps_are_judged_exactly() {
+        let shapes = (0..4).flat_map(|size| (-4..=4).map(move |step| (size, step)));
+        let stream = |first, (size, step)| Stream {
+            first,
+            size,
+            step,
+            writes: 1,
+        };
+        for a in shapes.clone().map(|shape| stream(100, shape)) {
+            for b in
+                (40..160).flat_map(|first| shapes.clone().map(move |shape| stream(first, shape)))
+            {
+                let (said, truth) = (may_meet(&a, &b, TRIPS as i128), meet_byte_by_byte(&a, &b));
+                match (a.step, b.step) {
+                    (0, 0) => assert!(!said),
+                    (left, right) if left == right => assert_eq!(said, truth, "{a:?} {b:?}"),
+                    _ => assert!(said || !truth, "{a:?} {b:?}"),
+                }
+            }
+        }
+    }
+}
