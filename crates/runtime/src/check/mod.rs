@@ -11,6 +11,7 @@ pub mod ownership;
 pub mod races;
 pub mod ranges;
 pub mod slow;
+mod sweep;
 
 use fastracer_core::history::Kind;
 

@@ -1,17 +1,12 @@
-//! Checks accesses to many bytes, from the cache.
-//!
-//! Neighbouring cells are as a rule in one state, so one transition serves a whole run of them. It
-//! is stored under the page's lock, which costs one locked instruction instead of one for each cell.
+//! Checks accesses to many bytes: ranges, and pieces at a stride.
 
-use std::ops::Range;
-use std::sync::atomic::Ordering::{Acquire, SeqCst};
-use std::sync::atomic::compiler_fence;
+use std::sync::atomic::Ordering::Acquire;
 
 use super::cache::UNCHANGED;
+use super::sweep::Sweep;
 use super::{Op, bytes_of, code, slow};
-use crate::shadow::chunk::{Chunk, PAGE, Plane};
-use crate::shadow::page_lock::Held;
-use crate::shadow::{GRANULE, cell};
+use crate::shadow::GRANULE;
+use crate::shadow::chunk::PAGE;
 use crate::thread::{self, Thread};
 
 /// The instruction that makes an access.
@@ -23,22 +18,66 @@ pub struct Source {
     pub size: usize,
 }
 
+/// Up to this many bytes are as a rule one structure, and often read again.
+const SHORT: usize = 4 * GRANULE;
+
 /// Checks an access of any size.
-#[inline]
-pub fn contiguous(address: usize, len: usize, source: Source) {
+#[inline(always)]
+pub fn contiguous(mut address: usize, len: usize, source: Source) {
     let thread = thread::current();
     if thread.skips(address) {
         return;
     }
     let end = address.saturating_add(len);
-    let reached = Sweep::new(thread, thread.salt.get(), source).replay(address..end);
-    if reached < end {
-        slow::rest(reached, source.pc, end - reached, source.op, source.size);
+    if len <= SHORT {
+        let circumstances = thread.salt.get() ^ thread.calls.context.get();
+        while address < end {
+            let len = (GRANULE - address % GRANULE).min(end - address);
+            let access = code(source.pc, source.op, bytes_of(address, len)) ^ circumstances;
+            if unchanged_cells(thread, access, address, 0, 1) == 0 {
+                break;
+            }
+            address += len;
+        }
+    }
+    if address < end {
+        sweep(address, end, source.pc, source.size, source.op);
     }
 }
 
+#[inline(never)]
+fn sweep(start: usize, end: usize, pc: usize, size: usize, op: Op) {
+    let thread = thread::current();
+    let reached = Sweep::new(thread, thread.salt.get(), Source { op, pc, size }).replay(start..end);
+    if reached < end {
+        slow::rest(reached, pc, end - reached, op, size);
+    }
+}
+
+/// Of `count` cells that are `step` bytes apart, how many of the first the access leaves as they are.
+#[inline(always)]
+fn unchanged_cells(thread: &Thread, access: u64, first: usize, step: usize, count: usize) -> usize {
+    let mut known = None;
+    for index in 0..count {
+        let address = first.wrapping_add(index.wrapping_mul(step));
+        let Some(chunk) = thread.directory.find(address) else {
+            return index;
+        };
+        let old = chunk.cell(address).load(Acquire);
+        // SAFETY: the thread's directory found a chunk.
+        let cache = unsafe { thread.cache() };
+        if known != Some(old)
+            && cache.target(access, old, thread.iteration.get()) != Some(UNCHANGED)
+        {
+            return index;
+        }
+        known = Some(old);
+    }
+    count
+}
+
 /// Checks `count` pieces of `len` bytes that are `stride` bytes apart.
-#[inline]
+#[inline(always)]
 pub fn strided(first: usize, len: usize, stride: isize, count: usize, source: Source) {
     let Some(steps) = count.checked_sub(1) else {
         return;
@@ -46,11 +85,65 @@ pub fn strided(first: usize, len: usize, stride: isize, count: usize, source: So
     let step = stride.unsigned_abs();
     let extent = step.wrapping_mul(steps);
     let mut address = first.wrapping_sub(if stride < 0 { extent } else { 0 });
+    let thread = thread::current();
+    if thread.skips(address) || len == 0 {
+        return;
+    }
     if step <= len {
         return contiguous(address, extent.saturating_add(len), source);
     }
+    if step % GRANULE != 0 || len > SHORT {
+        return pieces(address, len, step, count, source);
+    }
+    // Each granule of the first piece heads a column of cells that the access treats alike.
+    let end = address.saturating_add(len);
+    while address < end {
+        let len = (GRANULE - address % GRANULE).min(end - address);
+        column(address, len, step, count, source);
+        address += len;
+    }
+}
+
+#[inline(always)]
+fn column(first: usize, len: usize, step: usize, count: usize, source: Source) {
     let thread = thread::current();
-    let mut left = count;
+    let instruction = code(source.pc, source.op, bytes_of(first, len));
+    let mut done = 0;
+    while done < count {
+        let access = instruction ^ thread.salt.get() ^ thread.calls.context.get();
+        let at = |index: usize| first.wrapping_add(index.wrapping_mul(step));
+        // A verdict that is kept at hand must not outlive many collections.
+        let mut most = (count - done).min(PAGE / GRANULE);
+        let unchanged = unchanged_cells(thread, access, at(done), step, most);
+        (done, most) = (done + unchanged, most - unchanged);
+        if most > 0 {
+            done += changed_cells(at(done), len, step, most, source, access);
+        }
+    }
+}
+
+/// Deals with at least the first of these cells, and returns with how many.
+#[inline(never)]
+fn changed_cells(
+    first: usize,
+    len: usize,
+    step: usize,
+    count: usize,
+    source: Source,
+    access: u64,
+) -> usize {
+    let thread = thread::current();
+    let count = count.min((PAGE - first % PAGE).div_ceil(step));
+    let done = Sweep::new(thread, 0, source).replay_column(access, first, step, count);
+    if done == 0 {
+        sweep(first, first + len, source.pc, source.size, source.op);
+    }
+    done.max(1)
+}
+
+#[inline(never)]
+fn pieces(mut address: usize, len: usize, step: usize, mut left: usize, source: Source) {
+    let thread = thread::current();
     while left > 0 && !thread.skips(address) {
         let mut sweep = Sweep::new(thread, thread.salt.get(), source);
         while left > 0 {
@@ -69,109 +162,5 @@ pub fn strided(first: usize, len: usize, stride: isize, count: usize, source: So
                 break;
             }
         }
-    }
-}
-
-/// Replays one instruction's transitions. It may hold a page's lock, so drop it before waiting.
-pub struct Sweep<'a> {
-    thread: &'a Thread,
-    source: Source,
-    /// All of a transition's key but the instruction and the cell.
-    circumstances: u64,
-    /// The number of the page whose lock this holds.
-    held: Option<(usize, Held)>,
-}
-
-impl<'a> Sweep<'a> {
-    #[inline(always)]
-    pub fn new(thread: &'a Thread, salt: u64, source: Source) -> Self {
-        Self {
-            thread,
-            source,
-            circumstances: salt ^ thread.calls.context.get(),
-            held: None,
-        }
-    }
-
-    /// Returns the first address that the slow path must see to, or the end.
-    #[inline(always)]
-    pub fn replay(&mut self, range: Range<usize>) -> usize {
-        let mut address = range.start;
-        while address < range.end {
-            let end = range.end.min((address | (PAGE - 1)).saturating_add(1));
-            let Some(chunk) = self.thread.directory.find(address) else {
-                break;
-            };
-            while address < end {
-                match self.replay_run(chunk, address..end) {
-                    Some(reached) => address = reached,
-                    None => return address,
-                }
-            }
-        }
-        address
-    }
-
-    /// Deals with the first granules of `range`, which lies in one page. Returns where they end.
-    #[inline(always)]
-    fn replay_run(&mut self, chunk: &'static Chunk, range: Range<usize>) -> Option<usize> {
-        let address = range.start;
-        let len = (GRANULE - address % GRANULE).min(range.len());
-        let Source { op, pc, .. } = self.source;
-        let access = code(pc, op, bytes_of(address, len)) ^ self.circumstances;
-        let iteration = self.thread.iteration.get();
-        if !chunk.is_used(Plane::Cells, address) {
-            chunk.start_using_cells(address);
-        }
-        let old = chunk.cell(address).load(Acquire);
-        // SAFETY: the thread's directory found a chunk.
-        let cache = unsafe { self.thread.cache() };
-        let (target, alike) = cache.target_for_all(access, old, iteration)?;
-        let new = (target != UNCHANGED).then(|| cell::pack(target, iteration));
-        if let Some(new) = new
-            && !self.hold(chunk, address)
-        {
-            return chunk.exchange(address, old, new).then_some(address + len);
-        }
-        // This looks at the first cell again, which may have changed before the lock was held.
-        let whole = if len == GRANULE {
-            range.len() / GRANULE
-        } else {
-            1
-        };
-        let count = alike.replace(chunk.cells_from(address, whole), new);
-        Some(address + count * len)
-    }
-
-    #[inline(always)]
-    fn hold(&mut self, chunk: &'static Chunk, address: usize) -> bool {
-        let page = address / PAGE;
-        if self.held.as_ref().is_some_and(|held| held.0 == page) {
-            return true;
-        }
-        self.release();
-        // A signal handler leaves the lock to the sweep that it interrupted.
-        if self.thread.is_sweeping.replace(true) {
-            return false;
-        }
-        compiler_fence(SeqCst);
-        self.held = chunk.lock(address).try_hold().map(|held| (page, held));
-        self.thread.is_sweeping.set(self.held.is_some());
-        self.held.is_some()
-    }
-
-    #[inline(always)]
-    fn release(&mut self) {
-        if self.held.take().is_some() {
-            compiler_fence(SeqCst);
-            self.thread.is_sweeping.set(false);
-        }
-    }
-}
-
-impl Drop for Sweep<'_> {
-    #[inline(always)]
-    fn drop(&mut self) {
-        self.release();
     }
 }

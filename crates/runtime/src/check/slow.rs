@@ -6,7 +6,8 @@ use fastracer_core::history::{self, Draft, Label, Outcome, Pair};
 use fastracer_core::locks::{Lockset, Span};
 
 use super::cache::UNCHANGED;
-use super::ranges::{Source, Sweep};
+use super::ranges::Source;
+use super::sweep::Sweep;
 use super::{Op, bytes_of, code, ownership, races};
 use crate::events::Task;
 use crate::shadow::chunk::{self, Chunk, Plane};

@@ -85,7 +85,12 @@ mod tests {
     fn a_run_ends_at_the_first_other_state_or_tag() {
         let member = |index: usize| cell::pack(7, 10 + index as u32 % 3);
         let new = cell::pack(9, 1);
-        for other in [cell::pack(6, 11), cell::pack(8, 10), cell::pack(7, 9), cell::pack(7, 13)] {
+        for other in [
+            cell::pack(6, 11),
+            cell::pack(8, 10),
+            cell::pack(7, 9),
+            cell::pack(7, 13),
+        ] {
             for end in 0..=40 {
                 let before = |index| if index == end { other } else { member(index) };
                 let cells: Vec<_> = (0..40).map(before).map(AtomicU64::new).collect();
@@ -93,7 +98,10 @@ mod tests {
                 assert_eq!(alike.replace(&cells, None), end);
                 assert_eq!(alike.replace(&cells, Some(new)), end);
                 for (index, slot) in cells.iter().enumerate() {
-                    assert_eq!(slot.load(Relaxed), if index < end { new } else { before(index) });
+                    assert_eq!(
+                        slot.load(Relaxed),
+                        if index < end { new } else { before(index) }
+                    );
                 }
             }
         }
