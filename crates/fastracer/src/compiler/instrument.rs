@@ -136,6 +136,8 @@ fn clang_flags(line: &CommandLine) -> Vec<String> {
         &["-fno-sanitize-link-runtime"]
     };
     let llvm = LLVM.iter().flat_map(|option| ["-mllvm", option]);
-    let flags = no_runtime.iter().copied().chain(llvm);
+    // As `memcmp`, these would seem to read past the first difference.
+    let exact = ["-fno-builtin-strcmp", "-fno-builtin-strncmp"];
+    let flags = no_runtime.iter().copied().chain(exact).chain(llvm);
     flags.map(ToString::to_string).collect()
 }

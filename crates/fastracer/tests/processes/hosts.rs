@@ -56,7 +56,10 @@ fn other_allocators_recycle_memory_with_no_false_alarm() {
 fn an_allocator_that_cannot_be_seen_gets_a_warning() {
     let project = built("fastracer cc own_malloc.c -o own");
     project.shell("./own").succeeds();
-    assert_eq!(project.report("report.json").warnings[0].kind, "own-allocator");
+    assert_eq!(
+        project.report("report.json").warnings[0].kind,
+        "own-allocator"
+    );
 }
 
 #[test]

@@ -32,7 +32,7 @@ pub use thread::{
     fence_all_threads, keeping_errno, register_for_fences, stack_bounds, thread_local_blocks,
     yield_now,
 };
-pub use unwind::{find_return_address, frame_end, function_at};
+pub use unwind::{find_return_address, frame_end, function_at, on_unwind};
 pub use variadic::Arguments;
 pub(crate) use variadic::variadic_entry_point;
 pub use word_calls::call_with_words;

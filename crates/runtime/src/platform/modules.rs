@@ -82,7 +82,9 @@ impl Module<'_> {
         let step = |hash: u32, &byte: &u8| hash.wrapping_mul(33).wrapping_add(byte.into());
         let hash = name.iter().fold(5381, step);
         let (bucket_count, first_symbol, buckets) = (word(0), word(1), 4 + 2 * word(2));
-        let symbol = hash.checked_rem(bucket_count).map_or(0, |at| word(buckets + at));
+        let symbol = hash
+            .checked_rem(bucket_count)
+            .map_or(0, |at| word(buckets + at));
         if symbol == 0 {
             return false;
         }

@@ -1,4 +1,4 @@
-//! What the unwind tables say about code.
+//! What the unwind tables say about code, and a way to notice unwinding on x86-64.
 
 use std::ffi::c_int;
 use std::ops::Range;
@@ -28,6 +28,7 @@ type Step = unsafe extern "C" fn(context: usize, data: usize) -> c_int;
 unsafe extern "C" {
     fn _Unwind_Find_FDE(pc: usize, bases: &mut Bases) -> *const Description;
     fn _Unwind_Backtrace(step: Step, data: usize) -> c_int;
+    fn _Unwind_GetGR(context: usize, register: c_int) -> usize;
     fn _Unwind_GetIP(context: usize) -> usize;
     fn _Unwind_GetCFA(context: usize) -> usize;
 }
@@ -70,4 +71,51 @@ pub fn find_return_address(mut wanted: impl FnMut(usize) -> bool) -> Option<usiz
 pub fn frame_end(pc: usize) -> Option<usize> {
     let mut inner = 0;
     walk(|outer, sp| (std::mem::replace(&mut inner, outer) == pc).then_some(sp))
+}
+
+/// Runs `work`, and `cleanup` if an exception or a cancellation leaves it. The runtime has no landing
+/// pads, so this is a frame whose personality routine does the cleaning.
+pub fn on_unwind<T>(cleanup: &dyn Fn(), work: impl FnOnce() -> T) -> T {
+    extern "C" fn run(work: &mut &mut dyn FnMut()) {
+        work();
+    }
+    let (mut work, mut result) = (Some(work), None);
+    let mut call = || result = work.take().map(|work| work());
+    let mut call: &mut dyn FnMut() = &mut call;
+    let (cleanup, call) = (&raw const cleanup as usize, &raw mut call as usize);
+    // SAFETY: it only calls `run`, and both closures outlive its frame.
+    unsafe { watched_call(cleanup, run as *const () as usize, call) };
+    result.expect("the work returned")
+}
+
+/// Calls `function(argument)`, with `cleanup` in `rbx` for [`personality`] to find.
+#[unsafe(naked)]
+unsafe extern "C" fn watched_call(cleanup: usize, function: usize, argument: usize) {
+    std::arch::naked_asm!(
+        ".cfi_startproc",
+        // A four-byte offset from the entry.
+        ".cfi_personality 0x1b, {personality}",
+        "push rbx",
+        ".cfi_adjust_cfa_offset 8",
+        ".cfi_offset rbx, -16",
+        "mov rbx, rdi",
+        "mov rdi, rdx",
+        "call rsi",
+        "pop rbx",
+        ".cfi_adjust_cfa_offset -8",
+        "ret",
+        ".cfi_endproc",
+        personality = sym personality,
+    )
+}
+
+extern "C" fn personality(_: c_int, actions: c_int, _: u64, _: usize, context: usize) -> c_int {
+    const CLEANUP_PHASE: c_int = 2;
+    const CONTINUE_UNWIND: c_int = 8;
+    const RBX: c_int = 3;
+    if actions & CLEANUP_PHASE != 0 {
+        // SAFETY: the context is that of a `watched_call`, whose caller's frame is still there.
+        unsafe { (*(_Unwind_GetGR(context, RBX) as *const &dyn Fn()))() };
+    }
+    CONTINUE_UNWIND
 }

@@ -17,7 +17,7 @@ namespace __gnu_cxx {
 
 inline __attribute__((__always_inline__)) _Atomic_word
 __exchange_and_add_dispatch(_Atomic_word *__count, int __change) {
-  if (__change >= 0) return __atomic_fetch_add(__count, __change, __ATOMIC_ACQ_REL);
+  if (__change >= 0) return __atomic_fetch_add(__count, __change, __ATOMIC_RELAXED);
   _Atomic_word __before = __atomic_fetch_add(__count, __change, __ATOMIC_RELEASE);
   if (__before + __change <= 0) (void)__atomic_load_n(__count, __ATOMIC_ACQUIRE);
   return __before;

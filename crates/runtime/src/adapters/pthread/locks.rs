@@ -7,7 +7,7 @@ use std::ffi::c_int;
 
 use crate::adapters::caller::Caller;
 use crate::events::{self, LockMode};
-use crate::platform::{interceptor, local_word};
+use crate::platform::{interceptor, local_word, on_unwind};
 
 local_word! {
     /// The lock that the thread let go last, until it signals.
@@ -58,7 +58,7 @@ fn wait(mutex: usize, pc: usize, real: impl FnOnce() -> c_int) -> c_int {
     announce(pc);
     unlocking(mutex, pc);
     let relock = || locked(mutex, LockMode::Exclusive, pc);
-    let error = crate::platform::on_cancellation(&relock, real);
+    let error = on_unwind(&relock, real);
     if error != libc::EPERM && error != libc::ENOTRECOVERABLE {
         relock();
     }

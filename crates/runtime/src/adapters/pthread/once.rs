@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 
 use crate::adapters::caller::Caller;
 use crate::events;
-use crate::platform::{entry_point, interceptor, local_word};
+use crate::platform::{entry_point, interceptor, local_word, on_unwind};
 
 local_word! {
     /// The `Once` that the thread is about to run.
@@ -21,8 +21,11 @@ struct Once {
 extern "C" fn run_pending() {
     // SAFETY: `once` set the word just before the call that led here, and its frame is live.
     let Once { control, routine } = unsafe { (pending_once().get() as *const Once).read() };
-    routine();
-    events::release(control);
+    // An attempt that throws precedes the next one.
+    let release = || events::release(control);
+    events::acquire(control);
+    on_unwind(&release, || routine());
+    release();
 }
 
 fn once<T>(once: Once, pc: usize, real: impl FnOnce(extern "C" fn()) -> T) -> T {
