@@ -63,8 +63,20 @@ fn absorb(keeper: &mut Draft, other: &mut Draft) -> bool {
     covers
 }
 
-/// The same history, without the nodes that it no longer needs. None if that depends on the tag.
+/// The same history, without the nodes that it no longer needs. None if it needs them all, or
+/// that depends on the tag.
 pub fn compacted(history: &[Entry]) -> Option<Drafts<'_>> {
+    let is_needed = |entry: &Entry| {
+        !entry.label.is_tagged()
+            && entry
+                .epoch
+                .as_ref()
+                .representative()
+                .shares_node_with(entry.epoch.as_ref())
+    };
+    if !history.is_empty() && history.iter().all(is_needed) {
+        return None;
+    }
     let mut entries = Drafts::new();
     for entry in history {
         // If the last iteration is sealed, so are all.

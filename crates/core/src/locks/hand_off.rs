@@ -72,6 +72,11 @@ impl Footprint {
         }
     }
 
+    #[inline]
+    pub fn has_lumped_writes(&self) -> bool {
+        self.wrote_more
+    }
+
     pub fn has_writes(&self) -> bool {
         !self.written.is_empty()
     }

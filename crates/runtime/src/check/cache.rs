@@ -104,6 +104,24 @@ impl Cache {
         slot.key.store(key, Relaxed);
     }
 
+    /// Makes what is known of the access `from` on this cell hold for the access `to` as well.
+    #[inline]
+    pub fn copy(&self, from: u64, to: u64, cell: u64, iteration: u32) {
+        if let Some(target) = self.target(from, cell, iteration) {
+            let transition = self.0[key(from, cell, iteration) as usize % SLOTS]
+                .transition
+                .load(Relaxed);
+            let first = (transition >> 32) as u16;
+            self.remember(
+                to,
+                cell,
+                iteration,
+                first..=first + (transition >> 48) as u16,
+                target,
+            );
+        }
+    }
+
     /// Forgets every transition, and visits the states that they led to.
     pub fn empty(&self, mut visit: impl FnMut(u32)) {
         for slot in &self.0 {

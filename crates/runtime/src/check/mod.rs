@@ -10,6 +10,8 @@ pub mod fast;
 pub mod ownership;
 pub mod races;
 pub mod ranges;
+mod resolve;
+mod sections;
 pub mod slow;
 mod sweep;
 

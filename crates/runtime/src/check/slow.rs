@@ -1,18 +1,16 @@
-//! Checks an access by asking the core, and caches the answer.
+//! Checks an access that the fast path could not.
 
 use std::sync::atomic::Ordering::Acquire;
 
-use fastracer_core::history::{self, Draft, Label, Outcome, Pair};
-use fastracer_core::locks::{Lockset, Span};
+use fastracer_core::locks::Span;
 
-use super::cache::UNCHANGED;
 use super::ranges::Source;
 use super::sweep::Sweep;
-use super::{Op, bytes_of, code, ownership, races};
+use super::resolve::resolve;
+use super::{Op, bytes_of, code, sections};
 use crate::events::Task;
-use crate::shadow::chunk::{self, Chunk, Plane};
-use crate::shadow::{GRANULE, cell, states};
-use crate::sites::Action;
+use crate::shadow::GRANULE;
+use crate::shadow::chunk;
 use crate::thread::{self, Entered};
 
 /// An access, or what is left of it.
@@ -84,8 +82,12 @@ pub fn check(entered: &mut Entered, task: &mut Task, access: Access) {
     if task.twin.exists() {
         return crate::engines::check(entered, task, access);
     }
-    if !task.belongings.sections.is_empty() {
-        note_in_sections(task, access);
+    let is_unremarkable = !task.belongings.sections.is_empty() && !sections::note(task, access);
+    if is_unremarkable && op.writes() {
+        entered.publish_for(task);
+    }
+    if span.start % GRANULE + (span.end - span.start) <= GRANULE {
+        return within_granule(entered, task, access, is_unremarkable);
     }
     let (thread, mut salts) = (entered.thread, task.salts());
     let size = access.size;
@@ -108,179 +110,31 @@ pub fn check(entered: &mut Entered, task: &mut Task, access: Access) {
     });
 }
 
-/// How much of a copied structure is searched for what a lock handed over.
-const MOVED_WORDS: usize = 32;
-
-/// Tells the task's critical sections what they touch, for the hand-off policy.
-fn note_in_sections(task: &mut Task, Access { span, op, .. }: Access) {
-    let from_a_section = op.reads()
-        && (span.start..span.end)
-            .step_by(GRANULE)
-            .take(MOVED_WORDS)
-            .chain([span.end - 1])
-            .any(was_written_under_a_lock);
-    for section in &mut task.belongings.sections {
-        if section.scratch.contains(&span.start) {
-            continue;
-        }
-        if from_a_section {
-            section.footprint.read(span, || holds_pointer(span));
-        }
-        if op.writes() && op != Op::Free {
-            section.footprint.write(span);
-        }
-    }
-}
-
-fn was_written_under_a_lock(address: usize) -> bool {
-    chunk::find(address).is_some_and(|chunk| {
-        // SAFETY: the thread is in the runtime.
-        let state = unsafe { states::get(cell::state(chunk.cell(address).load(Acquire))) };
-        state
-            .history()
-            .iter()
-            .any(|entry| entry.label.writes() && !entry.locks.is_empty())
-    })
-}
-
-fn holds_pointer(span: Span) -> bool {
-    // Smart pointers, slices and vectors are moved as several words.
-    let is_words = (span.start | span.end) % GRANULE == 0;
-    let mut words = (span.start..span.end).step_by(GRANULE).take(MOVED_WORDS);
-    is_words
-        && words.any(|word| {
-            // SAFETY: the program is about to read these bytes itself.
-            let value = unsafe { (word as *const usize).read_volatile() };
-            (chunk::CHUNK..1 << 47).contains(&value) && chunk::find(value).is_some()
-        })
-}
-
-/// Returns false if another thread changed the cell meanwhile.
+/// `is_unremarkable` says that the access is in a critical section that need not hear of its like.
 #[inline]
-fn resolve(
-    entered: &mut Entered,
-    task: &mut Task,
-    chunk: &Chunk,
-    address: usize,
-    bytes: u8,
-    access: Access,
-) -> bool {
-    let Access { op, pc, size, .. } = access;
-    entered.counts.uncached += 1;
-    chunk.mark_used(Plane::Cells, address);
-    let slot = chunk.cell(address);
-    let old = slot.load(Acquire);
-    let tag = cell::tag(old) as u16;
-    // SAFETY: the thread stays in the runtime.
-    let state = unsafe { states::get(cell::state(old)) };
-    if state.marks.benign {
-        return true;
-    }
-    let salt_before = task.salt();
-    if state.marks.thread_local && state.marks.owners.contains(entered.owner) {
-        task.act_for(entered.owner);
-    }
-    task.accessed = true;
-    task.belongings.locks.refresh();
-    let with_owners: Lockset;
-    let locks = if state.marks.owners.is_empty() {
-        task.belongings.locks.lockset()
-    } else {
-        with_owners = task.belongings.locks_on(&state.marks.owners);
-        &with_owners
+fn within_granule(entered: &mut Entered, task: &mut Task, access: Access, is_unremarkable: bool) {
+    let (thread, address) = (entered.thread, access.span.start);
+    let bytes = bytes_of(address, access.span.end - address);
+    let Some(chunk) = chunk::find_or_map(address).filter(|_| bytes != 0) else {
+        return;
     };
-
-    let instruction = code(pc, op, 0);
-    let site = entered.site(
-        task,
-        pc,
-        instruction,
-        Action::Access {
-            op,
-            size: size.try_into().unwrap_or(u32::MAX),
-        },
-    );
-    let label = Label::new(site, instruction as u16, bytes, op.kind());
-    let iteration = entered.thread.iteration.get();
-    let place = code(pc, op, bytes) ^ entered.thread.calls.context.get();
     // SAFETY: the thread is in the runtime, so it has a state.
-    let cache = unsafe { entered.thread.cache() };
-    if state.history().is_empty() && !state.marks.thread_local {
-        let target = entered.maker.intern(
-            &state.marks,
-            &[history::first(task.core.now(), locks, label)],
-        );
-        cache.remember(place ^ salt_before, old, iteration, 0..=u16::MAX, target);
-        return chunk.exchange(address, old, cell::pack(target, iteration));
-    }
-    let settled = history::settled(state.history(), tag);
-    let scratch = history::Scratch::new();
-    let mut outcome = Outcome::default();
-    let history = settled.as_deref().unwrap_or(state.history());
-    history::record(
-        (history, tag),
-        (task.core.now(), locks, label),
-        entered.budgets.detail(instruction, history.len()),
-        &scratch,
-        &mut outcome,
+    let cache = unsafe { thread.cache() };
+    let (place, iteration) = (
+        code(access.pc, access.op, bytes) ^ thread.calls.context.get(),
+        thread.iteration.get(),
     );
-    if !outcome.conflicts.is_empty()
-        && state.marks.owners.is_empty()
-        && ownership::claim(entered, task, address)
-    {
-        return false;
+    let (salt, any_lock_salt) = task.salts();
+    for salt in [Some(salt), any_lock_salt].into_iter().flatten() {
+        if is_unremarkable && !entered.watches_all {
+            let cell = chunk.cell(address).load(Acquire);
+            if sections::ignore(task, access.op, cell) {
+                cache.copy(place ^ salt, place ^ thread.salt.get(), cell, iteration);
+            }
+        }
+        if cache.replay(place ^ salt, chunk, address, iteration) {
+            return;
+        }
     }
-
-    let target = if outcome.changed {
-        entered.budgets.charge(instruction, outcome.entries.len());
-        entered.maker.intern(&state.marks, &outcome.entries)
-    } else {
-        UNCHANGED
-    };
-    if target != UNCHANGED && !chunk.exchange(address, old, cell::pack(target, iteration)) {
-        return false;
-    }
-    if let Some(doubt) = outcome.doubt {
-        entered.findings.doubt(doubt, site);
-    }
-    let later = Draft {
-        epoch: task.core.epoch(),
-        locks,
-        label,
-    };
-    let location = address - address % GRANULE;
-    let pair = |earlier: &Draft| Pair {
-        location,
-        earlier: earlier.to_entry(),
-        later: later.to_entry(),
-    };
-    let mut pairs = Vec::new();
-    if !outcome.conflicts.is_empty() {
-        pairs.extend(outcome.conflicts.iter().map(pair));
-    }
-    let tags = if settled.is_some() {
-        tag..=tag
-    } else {
-        outcome.tags.clone()
-    };
-    let transient = outcome.transient || (outcome.used_knowledge && task.core.has_acquired());
-    let under_any_lock = !outcome.depends_on_locks && settled.is_none();
-    drop(outcome);
-
-    let mut worth_repeating = false;
-    for pair in pairs.into_iter().filter_map(Pair::unless_guarded) {
-        worth_repeating |= races::found(entered, task, pair);
-    }
-    if transient && task.core.may_reuse_node() && task.iteration_salt == 0 {
-        task.iteration_salt = entered.nonce();
-    }
-    let salts = task.salts();
-    if salts.0 != salt_before {
-        entered.publish_for(task);
-    }
-    if !worth_repeating {
-        let salt = salts.1.filter(|_| under_any_lock).unwrap_or(salts.0);
-        cache.remember(place ^ salt, old, iteration, tags, target);
-    }
-    true
+    while !resolve(entered, task, chunk, address, bytes, access) {}
 }

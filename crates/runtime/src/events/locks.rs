@@ -308,6 +308,14 @@ impl Belongings {
         }
     }
 
+    /// Whether every section has written too much to tell its writes apart.
+    #[inline]
+    pub(crate) fn has_lumped_writes(&self) -> bool {
+        self.sections
+            .iter()
+            .all(|section| section.footprint.has_lumped_writes())
+    }
+
     pub(super) fn pass_to(&mut self, heir: &mut Self) {
         self.locks.pass_to(&mut heir.locks);
         self.owners.pass_to(&mut heir.owners);

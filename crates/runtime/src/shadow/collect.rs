@@ -14,8 +14,8 @@ use super::states::{self, EMPTY, MADE, Maker, SLAB};
 use crate::thread::world::{self, Stopped};
 
 /// A collection is due after this many new states, and more where it has more to look at.
-const LEAST: usize = 8 << 10;
-const PER_CELL_PAGE: usize = 4;
+const LEAST: usize = 16 << 10;
+const PER_CELL_PAGE: usize = 10;
 const PER_THREAD: usize = 1 << 10;
 const UNSEEN: u32 = u32::MAX;
 

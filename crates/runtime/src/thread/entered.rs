@@ -102,10 +102,12 @@ impl Entered {
         thread
             .iteration
             .set(task.core.epoch().time.iteration().into());
-        let diverted = self.watches_all || !task.belongings.sections.is_empty();
-        thread
-            .salt
-            .set(if diverted { DIVERTED } else { task.salt() });
+        thread.salt.set(match task.belongings.sections.is_empty() {
+            _ if self.watches_all || task.twin.exists() => DIVERTED,
+            true => task.salt(),
+            // Only what the sections need not hear of is cached under this salt.
+            false => task.salt() ^ DIVERTED << u32::from(task.belongings.has_lumped_writes()),
+        });
         thread.set_window(match self.watches_all {
             _ if self.ignoring > 0 || limits::is_exhausted() => None,
             true => Some((0, 0)),
