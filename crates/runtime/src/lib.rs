@@ -11,6 +11,7 @@ mod heap;
 mod hooks;
 mod limits;
 pub mod platform;
+mod protocols;
 pub mod reporting;
 mod shadow;
 mod sites;

@@ -53,7 +53,12 @@ fn touch_internal_file(access: Access, statement: *const Statement, pc: usize) {
     // SAFETY: the program passes a whole statement, and has set the fields that its flags name.
     unsafe {
         if (*statement).flags & HAS_INTERNAL_FILE != 0 && (*statement).internal_array == 0 {
-            touch(access, (*statement).internal_file, (*statement).internal_length, pc);
+            touch(
+                access,
+                (*statement).internal_file,
+                (*statement).internal_length,
+                pc,
+            );
         }
     }
 }
@@ -66,11 +71,21 @@ fn touch_array(access: Access, array: *const Array, pc: usize) {
         ((*array).base, (*array).element_size, dimensions)
     };
     if base != 0 && Caller::at(pc) == Caller::Checked {
-        touch_section(&|address, size| access(address, size, pc), base, size, dimensions);
+        touch_section(
+            &|address, size| access(address, size, pc),
+            base,
+            size,
+            dimensions,
+        );
     }
 }
 
-fn touch_section(access: &dyn Fn(usize, usize), base: usize, size: usize, dimensions: &[Dimension]) {
+fn touch_section(
+    access: &dyn Fn(usize, usize),
+    base: usize,
+    size: usize,
+    dimensions: &[Dimension],
+) {
     let Some((last, inner)) = dimensions.split_last() else {
         return access(base, size);
     };

@@ -5,8 +5,8 @@ use std::sync::atomic::Ordering::Acquire;
 use fastracer_core::locks::Span;
 
 use super::ranges::Source;
-use super::sweep::Sweep;
 use super::resolve::resolve;
+use super::sweep::Sweep;
 use super::{Op, bytes_of, code, sections};
 use crate::events::Task;
 use crate::shadow::GRANULE;

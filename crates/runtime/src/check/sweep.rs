@@ -10,8 +10,8 @@ use std::sync::atomic::compiler_fence;
 use super::cache::UNCHANGED;
 use super::ranges::Source;
 use super::{bytes_of, code};
+use crate::protocols::page_lock::Held;
 use crate::shadow::chunk::{Chunk, PAGE, Plane};
-use crate::shadow::page_lock::Held;
 use crate::shadow::{GRANULE, cell};
 use crate::thread::Thread;
 

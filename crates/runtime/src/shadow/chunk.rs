@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicPtr, AtomicU8, AtomicU32, AtomicU64, AtomicUsize};
 
 use super::GRANULE;
-use super::page_lock::PageLock;
+use crate::protocols::page_lock::PageLock;
 use crate::{limits, platform};
 
 const CHUNK_BITS: u32 = 22;

@@ -9,7 +9,6 @@ pub mod cell;
 pub mod chunk;
 pub mod collect;
 pub mod objects;
-pub mod page_lock;
 mod slab;
 pub mod states;
 

@@ -1,7 +1,7 @@
 //! The way into the runtime's slow paths, and out again.
 
 use std::ops::{Deref, DerefMut};
-use std::sync::atomic::Ordering::{Release, SeqCst};
+use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::compiler_fence;
 
 use fastracer_core::history::Doubt;
@@ -28,7 +28,7 @@ pub fn enter(thread: &'static Thread) -> Option<Entered> {
     }
     thread.inside.set(true);
     compiler_fence(SeqCst);
-    world::activate(thread);
+    world::GATE.enter(&thread.pass);
     let mut entered = Entered { thread };
     if entered.collections_seen != collect::collections() {
         entered.collections_seen = collect::collections();
@@ -133,7 +133,7 @@ impl Entered {
 impl Drop for Entered {
     #[inline]
     fn drop(&mut self) {
-        self.thread.active.store(false, Release);
+        self.thread.pass.leave();
         if self.maker.refilled | self.findings.is_waiting() | limits::is_exhausted() {
             self.do_chores();
         }

@@ -11,7 +11,7 @@ pub mod world;
 use std::cell::Cell;
 use std::ptr::{null, null_mut};
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
-use std::sync::atomic::{AtomicBool, AtomicUsize, compiler_fence};
+use std::sync::atomic::{AtomicUsize, compiler_fence};
 
 pub use entered::{Entered, enter};
 pub use life::{attach, detach, mark_thread_locals, note_new_module, started};
@@ -22,6 +22,7 @@ use crate::events::atomics::RelaxedReads;
 use crate::events::{Mode, Task};
 use crate::heap::Pool;
 use crate::platform;
+use crate::protocols::gate::Pass;
 use crate::shadow::chunk::Directory;
 
 #[repr(C)]
@@ -53,8 +54,7 @@ pub struct Thread {
     postponed_signals: Cell<platform::Signals>,
     /// The thread holds the lock of a page of cells.
     pub is_sweeping: Cell<bool>,
-    /// The thread may be looking at states.
-    active: AtomicBool,
+    pass: Pass,
     pub relaxed_reads: RelaxedReads,
     pool: *const Pool,
     local: *mut Local,
@@ -101,7 +101,7 @@ impl Thread {
             ignores_edges: Cell::new(false),
             postponed_signals: Cell::new(0),
             is_sweeping: Cell::new(false),
-            active: AtomicBool::new(false),
+            pass: Pass::new(),
             relaxed_reads: RelaxedReads::new(),
             pool: null(),
             local: null_mut(),

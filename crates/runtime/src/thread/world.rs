@@ -1,14 +1,14 @@
 //! All threads, and a way to keep them out of the runtime's slow paths for a moment.
 
 use std::ops::Range;
-use std::sync::atomic::Ordering::{Acquire, Relaxed, Release, SeqCst};
-use std::sync::atomic::{AtomicBool, AtomicUsize, compiler_fence, fence};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::{Counts, Thread};
 use crate::check::cache::Cache;
 use crate::platform;
+use crate::protocols::gate::Gate;
 use crate::shadow::chunk::{self, Chunk};
-use crate::spin::{self, Locked, SpinLock};
+use crate::spin::{Locked, SpinLock};
 
 struct Member {
     thread: *const Thread,
@@ -28,8 +28,7 @@ static WORLD: SpinLock<World> = SpinLock::new(World {
     members: Vec::new(),
     counts: Counts::ZERO,
 });
-static STOPPED: AtomicBool = AtomicBool::new(false);
-static CAN_FENCE_OTHERS: AtomicBool = AtomicBool::new(false);
+pub(super) static GATE: Gate = Gate::new();
 static THREAD_COUNT: AtomicUsize = AtomicUsize::new(0);
 
 impl Member {
@@ -55,7 +54,7 @@ impl Member {
 
 /// Call this while the process has one thread in the runtime.
 pub fn start() {
-    CAN_FENCE_OTHERS.store(platform::register_for_fences(), Relaxed);
+    GATE.set_can_fence_others(platform::register_for_fences());
 }
 
 pub(super) fn join(thread: &Thread, stack: Range<usize>) {
@@ -97,40 +96,13 @@ pub fn wake_all() {
         .for_each(|member| member.thread().skip_len.store(0, Relaxed));
 }
 
-#[inline]
-pub(super) fn activate(thread: &Thread) {
-    thread.active.store(true, Relaxed);
-    // The thread that stops the world pays for this fence, where the kernel lets it.
-    if CAN_FENCE_OTHERS.load(Relaxed) {
-        compiler_fence(SeqCst)
-    } else {
-        fence(SeqCst)
-    }
-    if STOPPED.load(Acquire) {
-        wait_for_resumption(thread);
-    }
-}
-
-#[cold]
-fn wait_for_resumption(thread: &Thread) {
-    thread.active.store(false, Release);
-    spin::wait_until(|| !STOPPED.load(Acquire));
-    activate(thread);
-}
-
 /// While this lives, no other thread is in a slow path.
 pub struct Stopped(Locked<'static, World>);
 
 /// The caller must not be active itself.
 pub fn stop() -> Stopped {
     let world = WORLD.lock();
-    STOPPED.store(true, SeqCst);
-    if CAN_FENCE_OTHERS.load(Relaxed) && world.members.len() > 1 {
-        platform::fence_all_threads();
-    }
-    for member in &world.members {
-        spin::wait_until(|| !member.thread().active.load(SeqCst));
-    }
+    GATE.close(world.members.iter().map(|member| &member.thread().pass));
     Stopped(world)
 }
 
@@ -181,6 +153,6 @@ impl Stopped {
 
 impl Drop for Stopped {
     fn drop(&mut self) {
-        STOPPED.store(false, Release);
+        GATE.open();
     }
 }

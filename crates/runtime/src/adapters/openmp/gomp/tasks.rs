@@ -75,7 +75,9 @@ extern "C" fn copy(to: usize, from: usize) {
     let pattern = unsafe { &*(from as *const Pattern) };
     let data = to + pattern.offset();
     let event = (pattern.flags & DETACH != 0).then_some(pattern.words[0]);
-    let moves = pattern.copier.is_none() && pattern.size <= size_of::<Small>() && pattern.align <= align_of::<Small>();
+    let moves = pattern.copier.is_none()
+        && pattern.size <= size_of::<Small>()
+        && pattern.align <= align_of::<Small>();
     if !moves {
         events::fresh(data, pattern.size);
     }
@@ -116,7 +118,14 @@ extern "C" fn run(block: usize) {
     }
     let discarded =
         header.discardable && call!(GOMP_cancellation_point(CANCEL_TASKGROUP => i32) -> bool);
-    let Header { body, data, size, moves, created, .. } = header;
+    let Header {
+        body,
+        data,
+        size,
+        moves,
+        created,
+        ..
+    } = header;
     let private = if moves { 0..0 } else { data..data + size };
     created.run(private, stack_pointer(), || match (discarded, moves) {
         (true, _) => {}

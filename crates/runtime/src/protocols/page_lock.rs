@@ -5,11 +5,12 @@
 //! at the page's lock before and after, and starts over if the lock was held in between.
 
 use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
-use std::sync::atomic::{AtomicU32, AtomicU64};
 
-use crate::spin;
+use super::atomic::{AtomicU32, AtomicU64};
+use super::{is_sweeping, wait_until};
 
 /// Each has a cache line to itself, since threads often work on neighbouring pages.
+#[derive(Default)]
 #[repr(C, align(64))]
 pub struct PageLock {
     /// Odd while the lock is held.
@@ -51,8 +52,8 @@ impl PageLock {
     fn wait(&self) {
         let version = self.version.load(Acquire);
         // In a signal handler, the holder may be this very thread.
-        if version % 2 == 1 && !crate::thread::current().is_sweeping.get() {
-            spin::wait_until(|| self.version.load(Acquire) != version);
+        if version % 2 == 1 && !is_sweeping() {
+            wait_until(|| self.version.load(Acquire) != version);
         }
     }
 

@@ -1,0 +1,55 @@
+//! The detector itself: colliding threads, and long runs.
+
+mod support;
+
+use support::{Project, Toolchain, assert_tagged_races};
+
+fn built(command: &str) -> Project {
+    let project = Project::new(Toolchain::Gcc);
+    project.copy("tests/detector");
+    project
+        .shell(&format!("{command} -Wall -Wextra -Werror"))
+        .succeeds();
+    project
+}
+
+#[test]
+fn no_collision_on_a_cell_loses_its_race() {
+    let project = built("fastracer cc -O1 -pthread collisions.c -o collisions");
+    project
+        .shell("FASTRACER_OPTIONS=json=r.json ./collisions")
+        .exits(66);
+    let counts: Vec<u64> = project
+        .report("r.json")
+        .races
+        .iter()
+        .map(|race| race.count)
+        .collect();
+    assert_eq!(counts, [25_000; 4]);
+}
+
+#[test]
+fn memory_follows_live_data() {
+    let project = built("fastracer cc -O1 -fopenmp long_run.c -o long_run");
+    let peak = |job: &str, size: u32| -> u64 {
+        let outcome = project
+            .shell(&format!(
+                "FASTRACER_OPTIONS=json=r.json ./long_run {job} {size}"
+            ))
+            .exits(66);
+        assert_tagged_races(&project, "r.json", "long_run.c");
+        outcome.stdout.trim().parse().unwrap()
+    };
+    for (job, size) in [
+        ("tasks", 200_000),
+        ("locks", 100_000),
+        ("atomics", 100_000),
+        ("iterations", 10_000_000),
+    ] {
+        let (small, large) = (peak(job, size), peak(job, 10 * size));
+        assert!(
+            2 * large <= 3 * small,
+            "{job}: {small} KiB, then {large} KiB"
+        );
+    }
+}

@@ -1,0 +1,109 @@
+//! Model-checks the lock-free protocols under random and priority-based schedules.
+
+use std::sync::atomic::Ordering::{Acquire, Relaxed, SeqCst};
+
+use shuttle::sync::atomic::{self, AtomicBool, AtomicU64};
+use shuttle::thread;
+
+#[path = "../src/protocols/gate.rs"]
+mod gate;
+#[path = "../src/protocols/page_lock.rs"]
+#[allow(dead_code, reason = "forks are not modelled")]
+mod page_lock;
+
+const SCHEDULES: usize = 20_000;
+
+fn wait_until(done: impl Fn() -> bool) {
+    while !done() {
+        thread::yield_now();
+    }
+}
+
+/// The model is sequentially consistent, so this has nothing to do.
+fn fence_all_threads() {}
+
+fn is_sweeping() -> bool {
+    false
+}
+
+fn check(model: impl Fn() + Copy + Send + Sync + 'static) {
+    use shuttle::scheduler::{PctScheduler, RandomScheduler};
+    shuttle::Runner::new(
+        RandomScheduler::new_from_seed(1, SCHEDULES),
+        Default::default(),
+    )
+    .run(model);
+    shuttle::Runner::new(
+        PctScheduler::new_from_seed(1, 3, SCHEDULES),
+        Default::default(),
+    )
+    .run(model);
+}
+
+fn leak<T>(value: T) -> &'static T {
+    Box::leak(Box::new(value))
+}
+
+/// Each thread adds its bit to a cell. Of any two, one must have seen the other's.
+#[test]
+fn colliding_threads_see_each_other_and_no_update_is_lost() {
+    check(|| {
+        let (lock, cell) = (
+            leak(page_lock::PageLock::default()),
+            leak(AtomicU64::new(0)),
+        );
+        let exchange = move |bit: u64| loop {
+            let old = cell.load(Acquire);
+            if lock.exchange(cell, old, old | bit) {
+                return old;
+            }
+        };
+        let sweep = move |bit: u64| match lock.try_hold() {
+            Some(_held) => {
+                let old = cell.load(Acquire);
+                cell.store(old | bit, Relaxed);
+                old
+            }
+            None => exchange(bit),
+        };
+        let threads = [
+            thread::spawn(move || exchange(1)),
+            thread::spawn(move || exchange(2)),
+            thread::spawn(move || sweep(4)),
+            thread::spawn(move || sweep(8)),
+        ];
+        let seen = threads.map(|thread| thread.join().unwrap());
+        assert_eq!(cell.load(Acquire), 15);
+        for (a, b) in (0..4).flat_map(|a| (0..a).map(move |b| (a, b))) {
+            assert!((seen[a] >> b | seen[b] >> a) & 1 == 1, "{seen:?}");
+        }
+    });
+}
+
+#[test]
+fn no_thread_is_inside_a_closed_gate() {
+    check(|| {
+        let gate = leak(gate::Gate::new());
+        gate.set_can_fence_others(false);
+        let passes = leak([gate::Pass::new(), gate::Pass::new()]);
+        let collecting = leak(AtomicBool::new(false));
+        let threads = passes.each_ref().map(|pass| {
+            thread::spawn(move || {
+                for _ in 0..2 {
+                    gate.enter(pass);
+                    assert!(!collecting.load(SeqCst));
+                    pass.leave();
+                }
+            })
+        });
+        for _ in 0..2 {
+            gate.close(passes.iter());
+            collecting.store(true, SeqCst);
+            collecting.store(false, SeqCst);
+            gate.open();
+        }
+        for thread in threads {
+            thread.join().unwrap();
+        }
+    });
+}

@@ -1,0 +1,39 @@
+// Two threads write each word at the same moment, in step but with no edge between them. One of
+// them writes single words; the other does too, or clears a range around the word.
+#include <pthread.h>
+#include <sched.h>
+#include <stdatomic.h>
+#include <string.h>
+
+enum { TRIALS = 25000, WORDS = 32 };
+
+static long words[4][TRIALS][WORDS];
+static atomic_long arrived[2];
+
+static void meet(long me) {
+  long round = atomic_fetch_add_explicit(&arrived[me], 1, memory_order_relaxed);
+  for (int turn = 0; atomic_load_explicit(&arrived[!me], memory_order_relaxed) <= round; turn++)
+    if (turn > 300) sched_yield();
+}
+
+#define EACH_TRIAL(me) for (int trial = 0; meet(me), trial < TRIALS; trial++)
+
+static void *other(void *unused) {
+  EACH_TRIAL(1) words[0][trial][0] = 1;
+  EACH_TRIAL(1) words[1][trial][0] = 1;
+  EACH_TRIAL(1) memset(words[2][trial], 1, sizeof words[2][trial]);
+  EACH_TRIAL(1) memset(words[3][trial], 1, sizeof words[3][trial]);
+  return unused;
+}
+
+int main(void) {
+  pthread_t thread;
+  volatile long sink;
+  pthread_create(&thread, NULL, other, NULL);
+  EACH_TRIAL(0) words[0][trial][0] = 2;
+  EACH_TRIAL(0) sink = words[1][trial][0];
+  EACH_TRIAL(0) words[2][trial][5] = 2;
+  EACH_TRIAL(0) sink = words[3][trial][9];
+  (void)sink;
+  return pthread_join(thread, NULL);
+}
