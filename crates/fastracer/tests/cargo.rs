@@ -283,3 +283,17 @@ fn the_annotations_compile_to_nothing_in_a_normal_build() {
         .succeeds()
         .says_nothing();
 }
+
+/// Safe Rust cannot race, so any report here is a false alarm.
+#[test]
+fn the_tests_of_rayon_core_get_no_report() {
+    let project = project("[dependencies]\nrayon-core = \"=1.13.0\"");
+    project.write("src/lib.rs", "");
+    let script = "cargo vendor --quiet
+        rm Cargo.toml
+        cd vendor/rayon-core
+        FASTRACER_OPTIONS=json=$PWD/../../r.json cargo fastracer test --lib";
+    project.shell(script).succeeds().prints("101 passed");
+    let report = project.report("r.json");
+    assert!(report.complete && report.races.is_empty() && report.stats.tasks > 1000);
+}

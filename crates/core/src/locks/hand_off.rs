@@ -285,10 +285,12 @@ impl LockRecord {
     }
 
     /// Takes the edges of the pointers that the section read, even those that it replaced.
-    pub fn collect_pointers(&self, section: &Footprint, task: &mut Task) {
+    pub fn collect_pointers(&mut self, section: &Footprint, task: &mut Task) {
+        let mut audience = std::mem::take(&mut self.audience);
         for &(span, _) in section.read.iter().filter(|(_, was_pointer)| *was_pointer) {
-            self.messages_in(span, |message| _ = task.acquire(message));
+            self.messages_in(span, |message| audience.acquire(task, message));
         }
+        self.audience = audience;
     }
 
     /// Adds the past of the values in `span` to `past`.
@@ -303,7 +305,11 @@ impl LockRecord {
         }
         message.add_past_of(task);
         if self.values.len() == VALUES {
-            let (_, oldest) = self.values.remove(0);
+            let (evicted, oldest) = self.values.remove(0);
+            // A wider value that stays would be taken for all that is known of this one.
+            for (_, wider) in self.values.iter_mut().filter(|it| it.0.overlaps(evicted)) {
+                wider.merge(&oldest);
+            }
             self.other_values.get_or_insert_default().merge(&oldest);
         }
         self.values.push((span, message));

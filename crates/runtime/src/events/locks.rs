@@ -164,7 +164,7 @@ impl Task {
         {
             owning::leave(
                 entered,
-                (section.address, &content),
+                (section.address, &mut content),
                 &section.footprint,
                 &mut self.core,
             );

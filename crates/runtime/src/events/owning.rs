@@ -56,7 +56,7 @@ pub(super) fn move_buffer(lock: &mut Content, buffer: Span) {
 
 pub(super) fn leave(
     entered: &Entered,
-    (address, lock): (usize, &Content),
+    (address, lock): (usize, &mut Content),
     section: &Footprint,
     task: &mut tasks::Task,
 ) {
@@ -69,7 +69,7 @@ pub(super) fn leave(
     };
     if section.writes().any(is_data) {
         task.acquire(&ownership.token);
-        if let Some(record) = &lock.record {
+        if let Some(record) = &mut lock.record {
             record.collect_pointers(section, task);
         }
     }
