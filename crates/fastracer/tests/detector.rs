@@ -26,8 +26,11 @@ fn no_collision_on_a_cell_loses_its_race() {
         .map(|race| race.count)
         .collect();
     assert_eq!(counts[..2], [25_000; 2]);
-// A check that meets a range's lock starts over, and may count its race again.
-assert!(counts.len() == 4 && counts.iter().all(|&count| count >= 25_000), "{counts:?}");
+    // A check that meets a range's lock starts over, and may count its race again.
+    assert!(
+        counts.len() == 4 && counts.iter().all(|&count| count >= 25_000),
+        "{counts:?}"
+    );
 }
 
 #[test]

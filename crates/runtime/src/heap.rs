@@ -61,7 +61,9 @@ fn class_of(layout: Layout) -> Option<usize> {
     };
     match size {
         ..=FINE_LIMIT => Some(size.saturating_sub(1) / STEP),
-        ..=LARGEST => Some(FINE_LIMIT / STEP + ((size - 1) / FINE_LIMIT).ilog2() as usize),
+        _ if size <= LARGEST => {
+            Some(FINE_LIMIT / STEP + ((size - 1) / FINE_LIMIT).ilog2() as usize)
+        }
         _ => None,
     }
 }

@@ -115,6 +115,7 @@ pub(super) fn make_room<'a>(
         );
         if (cost.0, cost.1) == (false, 0) && may_narrow {
             outcome.changed = false;
+            outcome.depends_on_locks |= keeper.locks.has_whole();
             return true;
         }
         if may_narrow || !cost.0 {

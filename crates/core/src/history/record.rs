@@ -137,17 +137,14 @@ pub fn record<'a>(
         return;
     }
     outcome.changed = true;
-    let is_absorbed = terse && terse::absorb(&mut access, now, scratch, outcome);
+    let is_absorbed = (terse && terse::absorb(&mut access, now, scratch, outcome))
+        || (crowd.is_too_large(cap)
+            && overflow::make_room(&mut access, (now, cap, crowd), scratch, outcome));
     if !is_absorbed {
-        outcome.depends_on_locks = true;
-        if !(crowd.is_too_large(cap)
-            && overflow::make_room(&mut access, (now, cap, crowd), scratch, outcome))
-        {
-            if access.epoch.time.iteration() != 0 {
-                access.label.flags |= TAGGED;
-            }
-            outcome.entries.push(access);
+        if access.epoch.time.iteration() != 0 {
+            access.label.flags |= TAGGED;
         }
+        outcome.entries.push(access);
     }
     outcome.depends_on_locks |= outcome.changed;
     if outcome.changed {

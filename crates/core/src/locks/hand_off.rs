@@ -7,121 +7,15 @@
 
 use smallvec::SmallVec;
 
+use super::footprint::{Footprint, SPANS, Span};
 use crate::order::{Epoch, Knowledge};
 use crate::tasks::{Audience, Message, Task};
 
-/// How many spans a section and a lock tell apart. Further ones are lumped together, which can
-/// add an edge but never loses one.
-const SPANS: usize = 24;
+/// How many values a lock tells apart. Further ones are lumped together.
 const VALUES: usize = 16;
 
 /// How many earlier sections that spawned or released a lock remembers.
 const OPEN_SECTIONS: usize = 4;
-
-/// A range of locations.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Span {
-    pub start: usize,
-    pub end: usize,
-}
-
-impl Span {
-    #[inline]
-    fn overlaps(self, other: Self) -> bool {
-        self.start < other.end && other.start < self.end
-    }
-
-    #[inline]
-    fn contains(self, other: Self) -> bool {
-        self.start <= other.start && other.end <= self.end
-    }
-}
-
-/// What one critical section has accessed.
-#[derive(Default)]
-pub struct Footprint {
-    /// Values that came from an earlier section, and whether each looked like a pointer.
-    read: SmallVec<[(Span, bool); 4]>,
-    written: SmallVec<[Span; 4]>,
-    read_more: bool,
-    wrote_more: bool,
-}
-
-impl Footprint {
-    /// Notes a read of a location that was written under a lock.
-    #[inline]
-    pub fn read(&mut self, span: Span, is_pointer: impl FnOnce() -> bool) {
-        let seen = |known: &Span| known.contains(span);
-        if self.read.iter().any(|(known, _)| seen(known)) || self.written.iter().any(seen) {
-            return;
-        }
-        match self.read.len() < SPANS {
-            true => self.read.push((span, is_pointer())),
-            false => self.read_more = true,
-        }
-    }
-
-    #[inline]
-    pub fn write(&mut self, span: Span) {
-        if self.written.iter().any(|known| known.contains(span)) {
-            return;
-        }
-        match self.written.len() < SPANS {
-            true => self.written.push(span),
-            false => self.wrote_more = true,
-        }
-    }
-
-    #[inline]
-    pub fn has_lumped_writes(&self) -> bool {
-        self.wrote_more
-    }
-
-    pub fn has_writes(&self) -> bool {
-        !self.written.is_empty()
-    }
-
-    #[inline]
-    pub fn is_empty(&self) -> bool {
-        self.read.is_empty() && self.written.is_empty()
-    }
-
-    /// The part that concerns `span`.
-    #[must_use]
-    pub fn within(&self, span: Span) -> Self {
-        Self {
-            read: self
-                .read
-                .iter()
-                .copied()
-                .filter(|(read, _)| read.overlaps(span))
-                .collect(),
-            written: self
-                .written
-                .iter()
-                .copied()
-                .filter(|written| written.overlaps(span))
-                .collect(),
-            ..Self::default()
-        }
-    }
-
-    pub fn writes(&self) -> impl Iterator<Item = Span> {
-        self.written.iter().copied()
-    }
-
-    pub fn forget_reads(&mut self, span: Span) {
-        self.read.retain(|(read, _)| !read.overlaps(span));
-    }
-
-    fn has_written(&self, span: Span) -> bool {
-        self.written.iter().any(|written| written.overlaps(span))
-    }
-
-    pub fn has_read(&self, span: Span) -> bool {
-        self.read_more || self.read.iter().any(|(read, _)| read.overlaps(span))
-    }
-}
 
 /// What the sections of one lock have left for later ones.
 #[derive(Default)]
@@ -225,10 +119,14 @@ impl LockRecord {
         if section.written.is_empty() && began.is_none() {
             return;
         }
+        if !section.written.is_empty() {
+            self.latest = 0;
+        }
         for &span in &section.written {
             // A value that was computed from the old one passes its writers on.
             let passes_on = section.has_read(span);
             let known = self.values.iter().position(|(known, _)| *known == span);
+            self.latest |= known.map_or(0, |index| 1 << index);
             match (known, &mut self.other_values) {
                 (Some(index), _) if passes_on => self.values[index].1.add_past_of(task),
                 (Some(index), _) => self.values[index].1.set_to_past_of(task),
@@ -241,13 +139,6 @@ impl LockRecord {
                 }
                 (None, _) => self.add_value(span, task, passes_on),
             }
-        }
-        if !section.written.is_empty() {
-            let written = self
-                .values
-                .iter()
-                .map(|(span, _)| section.has_written(*span));
-            self.latest = written.rfold(0, |bits, bit| bits << 1 | u32::from(bit));
         }
         if section.wrote_more {
             self.other_values.get_or_insert_default().add_past_of(task);
@@ -310,8 +201,10 @@ impl LockRecord {
             for (_, wider) in self.values.iter_mut().filter(|it| it.0.overlaps(evicted)) {
                 wider.merge(&oldest);
             }
+            self.latest >>= 1;
             self.other_values.get_or_insert_default().merge(&oldest);
         }
+        self.latest |= 1 << self.values.len();
         self.values.push((span, message));
     }
 }

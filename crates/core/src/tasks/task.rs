@@ -11,14 +11,17 @@ use crate::order::{Epoch, EpochRef, Knowledge, Node, Point, Time};
 /// A task remembers this many groups that it spawned into. Older ones count as ways out.
 const REMEMBERED_GROUPS: usize = 8;
 
+/// A scope, and the bag of the children that its owner spawned there.
+type OpenScope = (Arc<Scope>, Option<Arc<Node>>);
+
 pub struct Task {
     pub(super) now: Point,
     /// The bag of the innermost scope around the task. With none, only its own bag joins it.
     pub(super) enclosing: Option<Arc<Node>>,
     /// The bag of the children that it spawned outside its own scopes.
     pub(super) children: Option<Arc<Node>>,
-    /// Its open scopes, outermost first, each with the bag of the children spawned there.
-    pub(super) scopes: SmallVec<[(Arc<Scope>, Option<Arc<Node>>); 1]>,
+    /// Outermost first.
+    pub(super) scopes: SmallVec<[OpenScope; 1]>,
     /// The bags of groups that it spawned into, and when it last did.
     pub(super) filled: SmallVec<[(Arc<Node>, Time); 1]>,
     /// Each task that no scope joins has a pseudo-random weight, which is added here by exclusive

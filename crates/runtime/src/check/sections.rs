@@ -16,11 +16,9 @@ const MOVED_WORDS: usize = 32;
 #[inline]
 pub fn note(task: &mut Task, Access { span, op, .. }: Access) -> bool {
     let from_a_section = op.reads()
-        && (span.start..span.end)
-            .step_by(GRANULE)
+        && (span.start / GRANULE..span.end.div_ceil(GRANULE))
             .take(MOVED_WORDS)
-            .chain([span.end - 1])
-            .any(was_written_under_a_lock);
+            .any(|granule| was_written_under_a_lock(granule * GRANULE));
     for section in &mut task.belongings.sections {
         if section.scratch.contains(&span.start) {
             continue;
@@ -58,7 +56,7 @@ fn was_written_under_a_lock(address: usize) -> bool {
 
 fn holds_pointer(span: Span) -> bool {
     // Smart pointers, slices and vectors are moved as several words.
-    let is_words = (span.start | span.end) % GRANULE == 0;
+    let is_words = (span.start | span.end).is_multiple_of(GRANULE);
     let mut words = (span.start..span.end).step_by(GRANULE).take(MOVED_WORDS);
     is_words
         && words.any(|word| {

@@ -2,10 +2,8 @@
 
 use std::ops::Range;
 
-use fastracer_core::history::Pair;
-use fastracer_core::locks::{Footprint, Held, Hold, Lockset, Span};
-use fastracer_core::order::{Epoch, EpochRef};
-use fastracer_core::tasks;
+use fastracer_core::locks::{Footprint, Hold, Span};
+use fastracer_core::order::Epoch;
 
 use super::{Task, owning, task_event};
 use crate::shadow::objects::{self, Object};
@@ -32,18 +30,6 @@ pub struct Section {
     /// Frames whose values no other section of this lock can have left or will read.
     pub scratch: Range<usize>,
     pub footprint: Footprint,
-}
-
-/// What a task holds, and can pass to the one that takes its place.
-#[derive(Default)]
-pub struct Belongings {
-    pub(crate) locks: Held,
-    pub(crate) owners: Held,
-    pub(crate) sections: Vec<Section>,
-    /// The lock that stands for the task's thread number, and whether it outlasts iterations.
-    pub(super) slot: Option<(u64, bool)>,
-    /// Races that an open section may yet turn out to order.
-    deferred: Vec<Pair>,
 }
 
 pub fn lock(address: usize, mode: LockMode) {
@@ -148,7 +134,7 @@ pub fn holds(address: usize) -> u32 {
 
 impl Section {
     /// None if the lock's memory was reused while it was held.
-    fn content(&self) -> Option<crate::spin::Locked<'static, objects::Content>> {
+    pub(super) fn content(&self) -> Option<crate::spin::Locked<'static, objects::Content>> {
         (self.object.serial() == self.serial).then(|| self.object.content())
     }
 }
@@ -292,74 +278,6 @@ impl Task {
             if !pair.earlier.epoch.as_ref().order(self.core.now()).holds() {
                 crate::check::races::found(entered, self, pair);
             }
-        }
-    }
-}
-
-impl Belongings {
-    #[inline]
-    pub(super) fn new(locks: Held, owners: Held) -> Self {
-        Self {
-            locks,
-            owners,
-            sections: Vec::new(),
-            slot: None,
-            deferred: Vec::new(),
-        }
-    }
-
-    /// Whether every section has written too much to tell its writes apart.
-    #[inline]
-    pub(crate) fn has_lumped_writes(&self) -> bool {
-        self.sections
-            .iter()
-            .all(|section| section.footprint.has_lumped_writes())
-    }
-
-    pub(super) fn pass_to(&mut self, heir: &mut Self) {
-        self.locks.pass_to(&mut heir.locks);
-        self.owners.pass_to(&mut heir.owners);
-        heir.sections.append(&mut self.sections);
-        heir.deferred.append(&mut self.deferred);
-        heir.slot = self.slot.take();
-    }
-
-    /// The locks that count on memory that belongs to `owners`.
-    pub(crate) fn locks_on(&mut self, owners: &Lockset) -> Lockset {
-        self.owners.refresh();
-        let held = self.owners.lockset().holds().iter();
-        // A task that acts for an owner itself does not need its parent's word for it.
-        let borrowed_too = |hold: &Hold| {
-            self.owners
-                .own()
-                .iter()
-                .any(|own| own.lock == hold.lock && own.loan.is_some() != hold.loan.is_some())
-        };
-        let relevant = held.filter(|hold| owners.contains(hold.lock) && !borrowed_too(hold));
-        relevant
-            .chain(self.locks.lockset().holds())
-            .cloned()
-            .collect()
-    }
-
-    /// Whether an open section will follow `earlier`, if it leaves alone the values that it read.
-    pub(crate) fn may_yet_follow(&self, task: &tasks::Task, earlier: EpochRef) -> bool {
-        let mut future = task.now().clone();
-        for section in &self.sections {
-            if let Some(record) = section
-                .content()
-                .as_ref()
-                .and_then(|content| content.record.as_ref())
-            {
-                record.foresee(&section.footprint, &mut future.known);
-            }
-        }
-        !self.sections.is_empty() && earlier.order(&future).holds()
-    }
-
-    pub(crate) fn defer(&mut self, pair: Pair) {
-        if !self.deferred.iter().any(|known| known.stands_for(&pair)) {
-            self.deferred.push(pair);
         }
     }
 }

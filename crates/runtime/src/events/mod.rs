@@ -3,6 +3,7 @@
 //! A `pc` is the return address into the user's code, or 0 where the innermost checked frame will do.
 
 pub(crate) mod atomics;
+mod belongings;
 mod edges;
 mod iteration;
 mod locks;
@@ -16,6 +17,7 @@ mod task;
 mod threads;
 mod turns;
 
+pub use belongings::Belongings;
 pub use edges::*;
 pub use iteration::{absorb_iterations, iteration};
 pub use locks::*;

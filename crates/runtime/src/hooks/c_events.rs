@@ -26,12 +26,11 @@ macro_rules! export {
 /// # Safety
 /// Null, or a string that lives as long as the process's tasks.
 unsafe fn text(pointer: *const c_char) -> Construct {
-    // SAFETY: by the caller's word.
     if pointer.is_null() {
-        c"task"
-    } else {
-        unsafe { CStr::from_ptr(pointer) }
+        return c"task";
     }
+    // SAFETY: by the caller's word.
+    unsafe { CStr::from_ptr(pointer) }
 }
 
 export! {

@@ -34,7 +34,11 @@ pub fn add(start: usize, size: usize, site: u32) {
     let Some(chunk) = chunk::find_or_map(start) else {
         return;
     };
-    let odd = if start % BLOCK_STEP == 0 { 0 } else { ODD };
+    let odd = if start.is_multiple_of(BLOCK_STEP) {
+        0
+    } else {
+        ODD
+    };
     let site = if u64::from(site) < FREED {
         u64::from(site)
     } else {

@@ -135,12 +135,11 @@ impl Thread {
     /// The current task, or null.
     #[inline]
     pub fn task(&self) -> *mut Task {
-        // SAFETY: outside the runtime, nothing else refers to the thread's `Local`.
         if self.inside.get() {
-            null_mut()
-        } else {
-            unsafe { (*self.local).activation.task }
+            return null_mut();
         }
+        // SAFETY: outside the runtime, nothing else refers to the thread's `Local`.
+        unsafe { (*self.local).activation.task }
     }
 
     /// Whether `address` is in a frame that no other task can know.
