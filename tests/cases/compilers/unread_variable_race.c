@@ -1,7 +1,7 @@
 // An optimiser would drop the stores to a variable that nothing reads.
 #include <pthread.h>
 
-static int last;
+static int last __attribute__((unused));
 
 static void *work(void *unused) {
     last = 1; // race:A
