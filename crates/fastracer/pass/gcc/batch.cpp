@@ -36,37 +36,6 @@ bool mayCheck(gimple *statement) {
     return false;
 }
 
-bool isInvariant(gimple *statement, class loop *loop, const std::vector<gimple *> &writers) {
-    if (!is_gimple_assign(statement) || TREE_CODE(gimple_assign_lhs(statement)) != SSA_NAME) return false;
-    ssa_op_iter operands;
-    tree operand;
-    FOR_EACH_SSA_TREE_OPERAND(operand, statement, operands, SSA_OP_USE)
-        if (!expr_invariant_in_loop_p(loop, operand)) return false;
-    auto changesIt = [&](gimple *writer) { return stmt_may_clobber_ref_p(writer, gimple_assign_rhs1(statement)); };
-    return !gimple_vuse(statement) || std::none_of(writers.begin(), writers.end(), changesIt);
-}
-
-void hoistLoads(class loop *loop, gimple *mark) {
-    std::vector<basic_block> blocks = blocksOf(loop);
-    std::vector<gimple *> writers;
-    for (basic_block block : blocks)
-        for (gimple *statement : statementsIn(block))
-            if (gimple_vdef(statement) && statement != mark && !isHook(statement)) writers.push_back(statement);
-
-    for (basic_block block : blocks) {
-        // Such a block runs in the first iteration, so its loads cannot fault before the loop either.
-        if (!dominated_by_p(CDI_DOMINATORS, single_exit(loop)->src, block)) continue;
-        for (gimple *statement : statementsIn(block)) {
-            if (!isInvariant(statement, loop, writers)) continue;
-            gimple_stmt_iterator position = gsi_for_stmt(statement);
-            gsi_remove(&position, false);
-            reset_flow_sensitive_info(gimple_assign_lhs(statement));
-            gsi_insert_on_edge_immediate(loop_preheader_edge(loop), statement);
-        }
-    }
-    scev_reset();
-}
-
 void insert(gimple *position, const Check &check) {
     gimple_seq code = nullptr;
     check.emit(&code);
@@ -84,14 +53,10 @@ gimple *branchIfTrue(gimple *position, tree condition) { return branchIf(positio
 Batches::Batches(function *body) {
     for (class loop *loop : loops_list(body, 0)) {
         if (gimple *mark = single_exit(loop) ? onlyMark(loop) : nullptr) {
-            hoistLoads(loop, mark);
-            batches.push_back({loop, mark});
+            hoistInvariants(loop, mark);
+            takeChecks(batches.emplace_back(Batch{loop, mark}));
         }
     }
-}
-
-void Batches::takeChecks() {
-    for (Batch &batch : batches) takeChecks(batch);
 }
 
 void Batches::takeChecks(Batch &batch) {

@@ -7,12 +7,9 @@ namespace fastracer {
 
 class Batches {
 public:
-    /// Finds the loops, and hoists the loads that only their marks kept inside. Checks stay.
+    /// Takes out of the loops the checks that need not be made in each iteration. Their inner loops
+    /// must be done.
     explicit Batches(function *body);
-
-    /// Takes out of the loops the checks that need not be made in each iteration. Call it once inner
-    /// loops are done.
-    void takeChecks();
 
     /// Adds the code that makes those checks. Leaves the SSA form out of date.
     void emit();

@@ -5,10 +5,23 @@
 namespace fastracer {
 namespace {
 
+/// Each load is compared with each store. This keeps that quick in huge loops.
+constexpr size_t mostWriters = 256;
+
 bool precedesAllExits(basic_block block, class loop *loop) {
     for (edge exit : get_loop_exit_edges(loop))
         if (!dominated_by_p(CDI_DOMINATORS, exit->src, block)) return false;
     return true;
+}
+
+bool isInvariant(gimple *statement, class loop *loop, const std::vector<gimple *> &writers) {
+    if (!is_gimple_assign(statement) || TREE_CODE(gimple_assign_lhs(statement)) != SSA_NAME) return false;
+    ssa_op_iter operands;
+    tree operand;
+    FOR_EACH_SSA_TREE_OPERAND(operand, statement, operands, SSA_OP_USE)
+        if (!expr_invariant_in_loop_p(loop, operand)) return false;
+    auto changesIt = [&](gimple *writer) { return stmt_may_clobber_ref_p(writer, gimple_assign_rhs1(statement)); };
+    return !gimple_vuse(statement) || std::none_of(writers.begin(), writers.end(), changesIt);
 }
 
 tree sum(tree first, tree second) { return fold_build2(PLUS_EXPR, sizetype, first, second); }
@@ -67,10 +80,33 @@ tree tripsOf(basic_block block, class loop *loop) {
     return sum(fold_convert(sizetype, repeats), size_int(dominated_by_p(CDI_DOMINATORS, exit->src, block)));
 }
 
+void hoistInvariants(class loop *loop, gimple *mark) {
+    std::vector<basic_block> blocks = blocksOf(loop);
+    std::vector<gimple *> writers;
+    for (basic_block block : blocks)
+        for (gimple *statement : statementsIn(block))
+            if (gimple_vdef(statement) && statement != mark && !isHook(statement)) writers.push_back(statement);
+    if (writers.size() > mostWriters) return;
+
+    for (basic_block block : blocks) {
+        // Such a block runs in the first iteration, so its loads cannot fault before the loop either.
+        if (!dominated_by_p(CDI_DOMINATORS, loop->latch, block) || !precedesAllExits(block, loop)) continue;
+        for (gimple *statement : statementsIn(block)) {
+            if (!isInvariant(statement, loop, writers)) continue;
+            gimple_stmt_iterator position = gsi_for_stmt(statement);
+            gsi_remove(&position, false);
+            reset_flow_sensitive_info(gimple_assign_lhs(statement));
+            gsi_insert_on_edge_immediate(loop_preheader_edge(loop), statement);
+        }
+    }
+    scev_reset();
+}
+
 void hoistChecks(function *body) {
     for (class loop *loop : loops_list(body, LI_FROM_INNERMOST)) {
         std::vector<basic_block> blocks = blocksOf(loop);
         if (std::any_of(blocks.begin(), blocks.end(), hasBarrier)) continue;
+        hoistInvariants(loop, nullptr);
         for (basic_block block : blocks) {
             for (const Check &check : checksIn(block)) {
                 if (gimple_seq code = sweep(check, loop)) {

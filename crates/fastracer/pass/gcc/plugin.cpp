@@ -23,9 +23,8 @@ void thinOutChecks(function *body) {
     updateSsa(body);
     loop_optimizer_init(LOOPS_NORMAL | LOOPS_HAVE_RECORDED_EXITS);
     scev_initialize();
-    Batches batches(body);
     hoistChecks(body);
-    batches.takeChecks();
+    Batches batches(body);
     gatherRuns(body);
     batches.emit();
     scev_finalize();

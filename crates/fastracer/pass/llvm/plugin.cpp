@@ -13,7 +13,9 @@
 
 #include <llvm/IR/InstIterator.h>
 #include <llvm/Passes/PassBuilder.h>
+#include <llvm/Transforms/Utils/GlobalStatus.h>
 #include <llvm/Transforms/Utils/LoopSimplify.h>
+#include <llvm/Transforms/Utils/ModuleUtils.h>
 #if LLVM_VERSION_MAJOR >= 22
 #include <llvm/Plugins/PassPlugin.h>
 #else
@@ -82,9 +84,22 @@ struct Instrument : PassInfoMixin<Instrument> {
     }
 };
 
+/// The optimiser would drop the stores to a variable that nothing reads, and with them their races.
+void keepUnreadVariables(Module &module) {
+    SmallVector<GlobalValue *> unread;
+    for (GlobalVariable &variable : module.globals()) {
+        GlobalStatus status;
+        if (variable.hasLocalLinkage() && !GlobalStatus::analyzeGlobal(&variable, status) && !status.IsLoaded &&
+            status.StoredType != GlobalStatus::NotStored)
+            unread.push_back(&variable);
+    }
+    appendToCompilerUsed(module, unread);
+}
+
 struct Prepare : PassInfoMixin<Prepare> {
     PreservedAnalyses run(Module &module, ModuleAnalysisManager &) {
         freeLoopBounds(module);
+        keepUnreadVariables(module);
         return PreservedAnalyses::none();
     }
 };

@@ -23,9 +23,7 @@ const GCC: &[&str] = &[
     // A loop whose checks are hoisted would become a `memcpy`, and be checked again.
     "-fno-tree-loop-distribute-patterns",
     // These make accesses that have no source line. The pass saves the same checks without them.
-    "-fno-code-hoisting",
     "-fno-ipa-sra",
-    "-fno-move-loop-stores",
     "-fno-tree-pre",
 ];
 
