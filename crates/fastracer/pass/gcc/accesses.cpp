@@ -19,7 +19,8 @@ bool isSharedCopy(tree operand) {
 gimple_seq checkOf(tree operand, bool isWrite, gimple *access) {
     gimple_seq code = nullptr;
     unsigned HOST_WIDE_INT size = int_size_in_bytes(TREE_TYPE(operand));
-    Check{isWrite, build_fold_addr_expr(unshare_expr(operand)), size_int(size), size, gimple_location(access)}.emit(&code);
+    Check{isWrite, build_fold_addr_expr(unshare_expr(operand)), size_int(size), size, gimple_location(access)}.emit(
+        &code);
     return code;
 }
 
@@ -43,7 +44,8 @@ void checkCall(gimple *call) {
 /// gfortran promises that no procedure keeps a pointer to its argument, so the stock pass takes such
 /// a local for private. But `asynchronous` and `volatile` are how a program says otherwise.
 void checkVolatileLocal(gimple *statement) {
-    if (!gimple_assign_single_p(statement) || !gimple_has_volatile_ops(statement) || gimple_clobber_p(statement)) return;
+    if (!gimple_assign_single_p(statement) || !gimple_has_volatile_ops(statement) || gimple_clobber_p(statement))
+        return;
     gimple_stmt_iterator before = gsi_for_stmt(statement);
     gsi_prev_nondebug(&before);
     if (!gsi_end_p(before) && isHook(gsi_stmt(before))) return;
@@ -91,8 +93,7 @@ void completeChecks(function *body) {
     std::vector<gimple *> statements;
     basic_block block;
     FOR_EACH_BB_FN(block, body)
-        for (gimple *statement : statementsIn(block))
-            statements.push_back(statement);
+        for (gimple *statement : statementsIn(block)) statements.push_back(statement);
     for (gimple *statement : statements) {
         if (!is_gimple_call(statement))
             checkVolatileLocal(statement);

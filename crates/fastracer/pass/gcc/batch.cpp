@@ -46,7 +46,9 @@ tree holds(gimple *position, tree_code comparison, tree first, tree second) {
     return evaluate(position, comparison, boolean_type_node, first, second);
 }
 
-gimple *branchIfTrue(gimple *position, tree condition) { return branchIf(position, NE_EXPR, condition, boolean_false_node); }
+gimple *branchIfTrue(gimple *position, tree condition) {
+    return branchIf(position, NE_EXPR, condition, boolean_false_node);
+}
 
 } // namespace
 
@@ -106,7 +108,8 @@ tree Batches::askIfIndependent(const Batch &batch) {
     gimple *asking = branchIf(batch.entry, GE_EXPR, batch.trips, size_int(fewestBatchedTrips));
     for (auto *streams : {&batch.still, &batch.moving}) {
         for (const auto &[check, step] : *streams) {
-            for (tree field : {check.address, evaluate(asking, NOP_EXPR, sizetype, check.size), step, size_int(check.isWrite)})
+            for (tree field :
+                 {check.address, evaluate(asking, NOP_EXPR, sizetype, check.size), step, size_int(check.isWrite)})
                 assign(asking, build4(ARRAY_REF, sizetype, table, size_int(index++), NULL_TREE, NULL_TREE), field);
         }
     }
@@ -150,7 +153,8 @@ void Batches::emit(const Batch &batch) {
     tree isSecond = holds(position, EQ_EXPR, done, size_one_node);
     gimple *absorbing = branchIfTrue(position, holds(position, BIT_AND_EXPR, isBatched, isSecond));
     tree later = evaluate(absorbing, MINUS_EXPR, sizetype, batch.trips, two);
-    gimple_seq code = gimple_build_call(runtimeFunction("__fastracer_absorb_iterations", void_type_node, {sizetype}), 1, later);
+    gimple_seq code =
+        gimple_build_call(runtimeFunction("__fastracer_absorb_iterations", void_type_node, {sizetype}), 1, later);
     for (const Stream &stream : batch.moving) inIteration(stream, two).emitStrided(&code, stream.step, later);
     insertBefore(absorbing, code);
 }

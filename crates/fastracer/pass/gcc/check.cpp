@@ -18,7 +18,8 @@ constexpr Hook hooks[] = {
 tree rangeHook() { return runtimeFunction("__fastracer_range", void_type_node, {ptr_type_node, sizetype, sizetype}); }
 
 tree stridedHook() {
-    return runtimeFunction("__fastracer_strided", void_type_node, {ptr_type_node, sizetype, sizetype, sizetype, sizetype});
+    return runtimeFunction("__fastracer_strided", void_type_node,
+                           {ptr_type_node, sizetype, sizetype, sizetype, sizetype});
 }
 
 tree describe(const Check &check) { return size_int(check.unit << 2 | check.isWrite); }
@@ -47,8 +48,12 @@ std::optional<Check> Check::of(gimple *statement) {
     for (const Hook &hook : hooks) {
         if (DECL_FUNCTION_CODE(callee) != hook.read && DECL_FUNCTION_CODE(callee) != hook.write) continue;
         tree size = hook.size ? size_int(hook.size) : argument(1);
-        return Check{DECL_FUNCTION_CODE(callee) == hook.write, argument(0), size,
-                     tree_fits_uhwi_p(size) ? tree_to_uhwi(size) : 1, gimple_location(statement), statement};
+        return Check{DECL_FUNCTION_CODE(callee) == hook.write,
+                     argument(0),
+                     size,
+                     tree_fits_uhwi_p(size) ? tree_to_uhwi(size) : 1,
+                     gimple_location(statement),
+                     statement};
     }
     return std::nullopt;
 }

@@ -26,7 +26,8 @@ tree runtimeFunction(const char *name, tree result, std::vector<tree> parameters
 
 std::vector<gimple *> statementsIn(basic_block block) {
     std::vector<gimple *> statements;
-    for (gimple_stmt_iterator at = gsi_start_bb(block); !gsi_end_p(at); gsi_next(&at)) statements.push_back(gsi_stmt(at));
+    for (gimple_stmt_iterator at = gsi_start_bb(block); !gsi_end_p(at); gsi_next(&at))
+        statements.push_back(gsi_stmt(at));
     return statements;
 }
 
@@ -74,13 +75,16 @@ tree evaluate(gimple *position, tree_code operation, tree type, tree first, tree
     return result;
 }
 
-void assign(gimple *position, tree variable, tree value) { insertBefore(position, gimple_build_assign(variable, value)); }
+void assign(gimple *position, tree variable, tree value) {
+    insertBefore(position, gimple_build_assign(variable, value));
+}
 
 gimple *branchIf(gimple *position, tree_code comparison, tree first, tree second) {
     gimple *split = gimple_build_nop(), *inside = gimple_build_nop();
     insertBefore(position, split);
     gimple *test = gimple_build_cond(comparison, first, second, NULL_TREE, NULL_TREE);
-    gimple_stmt_iterator at = gsi_start_bb(insert_cond_bb(gimple_bb(split), split, test, profile_probability::unlikely()));
+    gimple_stmt_iterator at =
+        gsi_start_bb(insert_cond_bb(gimple_bb(split), split, test, profile_probability::unlikely()));
     gsi_insert_after(&at, inside, GSI_NEW_STMT);
     return inside;
 }

@@ -40,13 +40,14 @@ gimple_seq sweep(Check check, class loop *loop) {
     check.address = fold_convert(ptr_type_node, motion->base);
     check.size = fold_convert(sizetype, check.size);
     tree step = fold_convert(ssizetype, motion->step);
-    bool leavesNoGaps = tree_fits_shwi_p(step) && check.hasFixedSize() &&
-                        absu_hwi(tree_to_shwi(step)) <= tree_to_uhwi(check.size);
+    bool leavesNoGaps =
+        tree_fits_shwi_p(step) && check.hasFixedSize() && absu_hwi(tree_to_shwi(step)) <= tree_to_uhwi(check.size);
     if (!leavesNoGaps) {
         check.emitStrided(&code, step, trips);
         return code;
     }
-    tree growth = product(size_int(absu_hwi(tree_to_shwi(step))), fold_build2(MINUS_EXPR, sizetype, trips, size_one_node));
+    tree growth =
+        product(size_int(absu_hwi(tree_to_shwi(step))), fold_build2(MINUS_EXPR, sizetype, trips, size_one_node));
     if (tree_to_shwi(step) < 0)
         check.address = fold_build_pointer_plus(check.address, fold_build1(NEGATE_EXPR, sizetype, growth));
     check.size = sum(check.size, growth);

@@ -11,7 +11,8 @@ constexpr size_t window = 48;
 
 /// The scope of the innermost inlined call around `scope`, if any.
 tree inlinedCall(tree scope) {
-    while (scope && TREE_CODE(scope) == BLOCK && !inlined_function_outer_scope_p(scope)) scope = BLOCK_SUPERCONTEXT(scope);
+    while (scope && TREE_CODE(scope) == BLOCK && !inlined_function_outer_scope_p(scope))
+        scope = BLOCK_SUPERCONTEXT(scope);
     return scope && TREE_CODE(scope) == BLOCK ? scope : NULL_TREE;
 }
 
@@ -40,7 +41,8 @@ std::optional<HOST_WIDE_INT> distance(tree from, tree to) {
 /// Makes `earlier` cover `later` too, if together they are one piece.
 bool absorb(Check &earlier, const Check &later) {
     if (!earlier.isWrite && later.isWrite) return false;
-    if (!isSameLine(earlier.location, gimple_block(earlier.call), later.location, gimple_block(later.call))) return false;
+    if (!isSameLine(earlier.location, gimple_block(earlier.call), later.location, gimple_block(later.call)))
+        return false;
     std::optional<HOST_WIDE_INT> start = distance(earlier.address, later.address);
     if (!start) return false;
     HOST_WIDE_INT end = *start + tree_to_shwi(later.size), size = tree_to_shwi(earlier.size);
@@ -48,7 +50,8 @@ bool absorb(Check &earlier, const Check &later) {
     if (*start < 0 || end > size) {
         if (earlier.isWrite != later.isWrite || *start > size || end < 0) return false;
         HOST_WIDE_INT low = std::min<HOST_WIDE_INT>(*start, 0);
-        Check both = earlier.over(fold_build_pointer_plus_hwi(earlier.address, low), size_int(std::max(size, end) - low));
+        Check both =
+            earlier.over(fold_build_pointer_plus_hwi(earlier.address, low), size_int(std::max(size, end) - low));
         gimple_seq code = nullptr;
         gimple *call = both.emit(&code);
         insertBefore(earlier.call, code);

@@ -66,7 +66,8 @@ private:
 
 int plugin_init(plugin_name_args *plugin, plugin_gcc_version *version) {
     if (!plugin_default_version_check(version, &gcc_version)) return 1;
-    register_callback(plugin->base_name, PLUGIN_REGISTER_GGC_ROOTS, nullptr, const_cast<ggc_root_tab *>(fastracer::roots));
+    register_callback(plugin->base_name, PLUGIN_REGISTER_GGC_ROOTS, nullptr,
+                      const_cast<ggc_root_tab *>(fastracer::roots));
     for (bool isForOptimised : {true, false}) {
         const char *stock = isForOptimised ? "tsan" : "tsan0";
         register_pass_info place{new fastracer::Instrument(isForOptimised), stock, 0, PASS_POS_INSERT_AFTER};

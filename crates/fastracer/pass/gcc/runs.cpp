@@ -107,7 +107,8 @@ struct Region {
     /// Whether `block` can run in two successive iterations with no barrier in between.
     bool mayRepeatQuietly(basic_block block) const {
         return std::none_of(barrierBlocks.begin(), barrierBlocks.end(), [&](basic_block barrier) {
-            return dominated_by_p(CDI_DOMINATORS, loop->latch, barrier) || dominated_by_p(CDI_DOMINATORS, block, barrier);
+            return dominated_by_p(CDI_DOMINATORS, loop->latch, barrier) ||
+                   dominated_by_p(CDI_DOMINATORS, block, barrier);
         });
     }
 
@@ -155,7 +156,8 @@ void gather(const Check &check, const Region &region) {
     tree end = evaluate(here, PLUS_EXPR, sizetype, start, evaluate(here, NOP_EXPR, sizetype, check.size));
     tree isAbove = evaluate(here, GT_EXPR, boolean_type_node, start, high);
     tree isBelow = evaluate(here, LT_EXPR, boolean_type_node, end, low);
-    gimple *restart = branchIf(here, NE_EXPR, evaluate(here, BIT_IOR_EXPR, boolean_type_node, isAbove, isBelow), boolean_false_node);
+    gimple *restart =
+        branchIf(here, NE_EXPR, evaluate(here, BIT_IOR_EXPR, boolean_type_node, isAbove, isBelow), boolean_false_node);
     flush(restart);
     assign(restart, low, start);
     assign(restart, high, end);

@@ -74,8 +74,8 @@ public:
             return;
         }
         if (block.getDestAddressSpace() != 0 || (copy && copy->getSourceAddressSpace() != 0)) return;
-        Value *from = copy ? copy->getRawSource()
-                           : builder.CreateZExt(cast<MemSetInst>(block).getValue(), builder.getInt32Ty());
+        Value *from =
+            copy ? copy->getRawSource() : builder.CreateZExt(cast<MemSetInst>(block).getValue(), builder.getInt32Ty());
         StringRef name = !copy ? "__tsan_memset" : isa<MemMoveInst>(copy) ? "__tsan_memmove" : "__tsan_memcpy";
         // These hooks do the work too.
         callHook(located(), name, {block.getRawDest(), from, size})->removeFnAttr(Attribute::Memory);

@@ -40,14 +40,17 @@ void hoistLoads(Loop &loop, const CallInst *mark, LoopAnalyses analyses, AAResul
 
     // These blocks run in the first iteration, so their loads cannot fault before the loop either.
     SmallVector<BasicBlock *> certain;
-    for (auto *node = analyses.dominators.getNode(loop.getExitingBlock()); loop.contains(node->getBlock()); node = node->getIDom())
+    for (auto *node = analyses.dominators.getNode(loop.getExitingBlock()); loop.contains(node->getBlock());
+         node = node->getIDom())
         certain.push_back(node->getBlock());
     for (BasicBlock *block : reverse(certain)) {
         SmallVector<LoadInst *> loads;
         for (Instruction &instruction : *block)
             if (auto *load = dyn_cast<LoadInst>(&instruction)) loads.push_back(load);
         for (LoadInst *load : loads) {
-            auto changesIt = [&](Instruction *writer) { return isModSet(aliases.getModRefInfo(writer, MemoryLocation::get(load))); };
+            auto changesIt = [&](Instruction *writer) {
+                return isModSet(aliases.getModRefInfo(writer, MemoryLocation::get(load)));
+            };
             bool moved;
             if (!loop.makeLoopInvariant(load->getPointerOperand(), moved) || any_of(writers, changesIt)) continue;
             BasicBlock &before = *loop.getLoopPreheader();
@@ -58,7 +61,8 @@ void hoistLoads(Loop &loop, const CallInst *mark, LoopAnalyses analyses, AAResul
 
 /// Branches before `position`, and returns a position that is reached only if `condition` holds.
 Instruction *branchIf(Value *condition, Instruction *position) {
-    return SplitBlockAndInsertIfThen(condition, position, false, MDBuilder(position->getContext()).createBranchWeights(1, 8));
+    return SplitBlockAndInsertIfThen(condition, position, false,
+                                     MDBuilder(position->getContext()).createBranchWeights(1, 8));
 }
 
 } // namespace

@@ -40,17 +40,25 @@ Check Check::range(Kind kind, Value *address, Value *size, Align align, DebugLoc
     IRBuilder<> constants(address->getContext());
     auto *fixed = dyn_cast<ConstantInt>(size);
     uint64_t unit = fixed ? fixed->getZExtValue() : 1;
-    return {kind, address, size, constants.getInt64(0), constants.getInt64(1), constants.getTrue(), unit, align, location};
+    return {kind, address, size,    constants.getInt64(0), constants.getInt64(1), constants.getTrue(),
+            unit, align,   location};
 }
 
 std::optional<Check> Check::of(Instruction &instruction) {
     auto *call = dyn_cast<CallInst>(&instruction);
-    if (!call || !call->getCalledFunction() || call->getCalledFunction()->getName() != placeholder)
-        return std::nullopt;
+    if (!call || !call->getCalledFunction() || call->getCalledFunction()->getName() != placeholder) return std::nullopt;
     auto value = [&](Operand operand) { return call->getArgOperand(operand); };
     auto number = [&](Operand operand) { return cast<ConstantInt>(value(operand))->getZExtValue(); };
-    return Check{Kind(number(KindOperand)), value(Address), value(Size), value(Stride), value(Count), value(When),
-                 number(Unit), Align(number(Alignment)), call->getDebugLoc(), call};
+    return Check{Kind(number(KindOperand)),
+                 value(Address),
+                 value(Size),
+                 value(Stride),
+                 value(Count),
+                 value(When),
+                 number(Unit),
+                 Align(number(Alignment)),
+                 call->getDebugLoc(),
+                 call};
 }
 
 CallInst *Check::insertBefore(Instruction *position) const {

@@ -25,7 +25,8 @@ const BasicBlock *climbConditions(const BasicBlock *block, const SCEV *&when, Lo
         if (!branch || analyses.loops.getLoopFor(parent) != &loop || loop.isLoopExiting(parent)) return nullptr;
         if (branch->isConditional()) {
             const SCEV *condition = evolution.getSCEV(branch->getCondition());
-            when = evolution.getUMinExpr(when, branch->getSuccessor(0) == block ? condition : evolution.getNotSCEV(condition));
+            when = evolution.getUMinExpr(when, branch->getSuccessor(0) == block ? condition
+                                                                                : evolution.getNotSCEV(condition));
         }
         block = parent;
     }
@@ -55,10 +56,11 @@ bool coverAllTrips(Sweep &sweep, ScalarEvolution &evolution) {
 void hoist(Check check, Loop &loop, LoopAnalyses analyses) {
     std::optional<Sweep> sweep = Sweep::of(check, loop, analyses);
     if (!sweep || !coverAllTrips(*sweep, analyses.evolution)) return;
-    auto values = expandBefore(loop, {sweep->address, sweep->size, sweep->stride, sweep->count, sweep->when},
-                               analyses.evolution);
+    auto values =
+        expandBefore(loop, {sweep->address, sweep->size, sweep->stride, sweep->count, sweep->when}, analyses.evolution);
     if (!values) return;
-    for (auto [field, value] : zip(std::array{&check.address, &check.size, &check.stride, &check.count, &check.when}, *values))
+    for (auto [field, value] :
+         zip(std::array{&check.address, &check.size, &check.stride, &check.count, &check.when}, *values))
         *field = value;
     check.insertBefore(loop.getLoopPreheader()->getTerminator());
     check.call->eraseFromParent();
@@ -97,7 +99,7 @@ std::optional<Sweep> Sweep::of(const Check &check, Loop &loop, LoopAnalyses anal
     auto at = [&](Value *value) { return evolution.getSCEVAtScope(value, &loop); };
     Type *word = check.size->getType();
     Sweep sweep{at(check.address), at(check.size),          at(check.stride), at(check.count),
-                at(check.when),    evolution.getZero(word), nullptr, nullptr};
+                at(check.when),    evolution.getZero(word), nullptr,          nullptr};
     const BasicBlock *block = sweep.block = climbConditions(check.call->getParent(), sweep.when, loop, analyses);
     if (!block) return std::nullopt;
 
@@ -107,7 +109,8 @@ std::optional<Sweep> Sweep::of(const Check &check, Loop &loop, LoopAnalyses anal
     }
     bool runsAtLeastOnce = precedesAllExits(block, loop, analyses.dominators);
     sweep.trips = sweep.step->isZero() && runsAtLeastOnce ? evolution.getOne(word) : tripsOf(block, loop, analyses);
-    for (const SCEV *value : {sweep.address, sweep.size, sweep.stride, sweep.count, sweep.when, sweep.step, sweep.trips})
+    for (const SCEV *value :
+         {sweep.address, sweep.size, sweep.stride, sweep.count, sweep.when, sweep.step, sweep.trips})
         if (!isKnownBefore(value, loop, evolution)) return std::nullopt;
     if (!runsAtLeastOnce) {
         const SCEV *runs = evolution.getUMinExpr(sweep.trips, evolution.getOne(word));
@@ -116,7 +119,8 @@ std::optional<Sweep> Sweep::of(const Check &check, Loop &loop, LoopAnalyses anal
     return sweep;
 }
 
-std::optional<SmallVector<Value *>> expandBefore(Loop &loop, ArrayRef<const SCEV *> values, ScalarEvolution &evolution) {
+std::optional<SmallVector<Value *>> expandBefore(Loop &loop, ArrayRef<const SCEV *> values,
+                                                 ScalarEvolution &evolution) {
     Instruction *position = loop.getLoopPreheader()->getTerminator();
 #if LLVM_VERSION_MAJOR >= 22
     SCEVExpander expander(evolution, "check", false);

@@ -48,7 +48,8 @@ void thinOutChecks(Function &function, const Barriers &barriers, FunctionAnalysi
 /// Whether a report could ever show a frame of `function`.
 bool mayBeOnReportedStack(Function &function) {
     return any_of(instructions(function), [](Instruction &instruction) {
-        bool isCall = isa<CallBase>(instruction) && (!isa<IntrinsicInst>(instruction) || isa<MemIntrinsic>(instruction));
+        bool isCall =
+            isa<CallBase>(instruction) && (!isa<IntrinsicInst>(instruction) || isa<MemIntrinsic>(instruction));
         return isCall || instruction.isAtomic();
     });
 }

@@ -128,7 +128,8 @@ public:
 
         builder.SetInsertPoint(check.call);
         Value *start = builder.CreatePtrToInt(check.address, word()), *end = builder.CreateAdd(start, check.size);
-        Value *isApart = builder.CreateOr(builder.CreateICmpUGT(start, load(high)), builder.CreateICmpULT(end, load(low)));
+        Value *isApart =
+            builder.CreateOr(builder.CreateICmpUGT(start, load(high)), builder.CreateICmpULT(end, load(low)));
         Instruction *restart, *extend;
         SplitBlockAndInsertIfThenElse(isApart, check.call, &restart, &extend, rarely());
         flush(restart);
