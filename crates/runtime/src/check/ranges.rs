@@ -92,7 +92,7 @@ pub fn strided(first: usize, len: usize, stride: isize, count: usize, source: So
     if step <= len {
         return contiguous(address, extent.saturating_add(len), source);
     }
-    if step % GRANULE != 0 || len > SHORT {
+    if !step.is_multiple_of(GRANULE) || len > SHORT {
         return pieces(address, len, step, count, source);
     }
     // Each granule of the first piece heads a column of cells that the access treats alike.

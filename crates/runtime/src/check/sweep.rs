@@ -122,7 +122,9 @@ impl<'a> Sweep<'a> {
         }
         compiler_fence(SeqCst);
         self.held = chunk.lock(address).try_hold().map(|held| (page, held));
-        self.thread.is_sweeping.set(self.held.is_some());
+        if self.held.is_none() {
+            self.thread.stop_sweeping();
+        }
         self.held.is_some()
     }
 
@@ -130,7 +132,7 @@ impl<'a> Sweep<'a> {
     fn release(&mut self) {
         if self.held.take().is_some() {
             compiler_fence(SeqCst);
-            self.thread.is_sweeping.set(false);
+            self.thread.stop_sweeping();
         }
     }
 }

@@ -218,11 +218,21 @@ impl Thread {
 
     /// Asks for `signals` to be unblocked when the thread leaves the runtime, if it is in it.
     pub fn postpone_signals(&self, signals: platform::Signals) -> bool {
-        let is_busy = self.has_state() && self.inside.get();
+        let is_busy = self.has_state() && (self.inside.get() || self.is_sweeping.get());
         if is_busy {
             self.postponed_signals.update(|known| known | signals);
         }
         is_busy
+    }
+
+    /// Signals waited for this, since a handler that never returns would leave the page locked.
+    #[inline(always)]
+    pub fn stop_sweeping(&self) {
+        self.is_sweeping.set(false);
+        compiler_fence(SeqCst);
+        if self.postponed_signals.get() != 0 && !self.inside.get() {
+            self.step_outside();
+        }
     }
 
     #[inline]
