@@ -172,6 +172,10 @@ impl Task {
         }
         let serial = self.belongings.sections[index].serial;
         let sections = &mut self.belongings.sections;
+        if has_opened_up {
+            // Whoever follows this unlock follows the beginnings of the sections that go on.
+            sections.iter_mut().for_each(|it| it.has_opened_up = true);
+        }
         if index + 1 == sections.len() {
             sections.truncate(index)
         } else {

@@ -4,6 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::ptr::{self, null_mut};
 
 use super::dependences::Siblings;
+use super::share::Shares;
 use super::team::{Limits, Team};
 use super::worksharing::Worksharing;
 use crate::events::{self, Scope, Task};
@@ -41,6 +42,7 @@ pub struct Frame {
     pub groups: RefCell<Vec<(*mut Scope, usize)>>,
     pub siblings: RefCell<Siblings>,
     pub work: Worksharing,
+    pub shares: Shares,
 }
 
 impl Frame {
@@ -57,6 +59,7 @@ impl Frame {
             groups: RefCell::default(),
             siblings: RefCell::default(),
             work: Worksharing::default(),
+            shares: Shares::default(),
         }
     }
 

@@ -9,6 +9,7 @@ pub mod exclusion;
 pub mod frame;
 pub mod league;
 pub mod ordered;
+pub mod share;
 pub mod simd;
 pub mod slots;
 pub mod tasks;

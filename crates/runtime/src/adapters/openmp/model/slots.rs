@@ -4,11 +4,13 @@
 //! threads, so [`Turnout`] keeps one thread from taking all the work.
 
 use std::cell::Cell;
+use std::collections::BTreeMap;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use super::frame::{Frame, Role};
-use super::may_split;
+use super::{locked, may_split};
 use crate::adapters::openmp::stock;
 use crate::events;
 
@@ -56,6 +58,16 @@ pub fn await_company(frame: &Frame) {
     if frame.role.get() == Role::Deferred || frame.work.is_dynamic() {
         frame.team().turnout.wait_for(stock::thread_number());
     }
+}
+
+/// Whether no thread has begun the construct at `pc` before, or the first still waits for company.
+/// Memory that a thread allocated in a region is its own too, so each construct is shared out once.
+pub fn is_first_run(pc: usize) -> bool {
+    static ARRIVALS: Mutex<BTreeMap<usize, u32>> = Mutex::new(BTreeMap::new());
+    let mut arrivals = locked(&ARRIVALS);
+    let count = arrivals.entry(pc).or_default();
+    *count = count.saturating_add(1);
+    *count <= 2
 }
 
 /// Whether two members have taken dynamically scheduled work since the last barrier.

@@ -11,7 +11,7 @@ use std::sync::{Arc, Mutex};
 use super::dependences::{Kind, Links};
 use super::frame::{self, Frame, Role};
 use super::team::{Limits, Team};
-use super::{Mailbox, locked, slots, worksharing};
+use super::{Mailbox, locked, share, slots, worksharing};
 use crate::adapters::openmp::stock;
 use crate::events::{self, Construct, Task};
 
@@ -46,6 +46,9 @@ pub fn create(mut clauses: Clauses, dependences: impl Iterator<Item = (usize, Ki
     let mut task = null_mut();
     if clauses.deferrable && !parent.is_final && !parent.team().is_serial() {
         become_parent(parent);
+        if !parent.shares.is_open() {
+            parent.shares.has_children.set(true);
+        }
         // SAFETY: there is no group.
         task = unsafe { events::spawn(null_mut(), clauses.construct, clauses.pc) };
     }
@@ -61,7 +64,7 @@ pub fn create(mut clauses: Clauses, dependences: impl Iterator<Item = (usize, Ki
 
 /// Gives `frame` a logical task whose children are its own and no other frame's.
 fn become_parent(frame: &Frame) {
-    worksharing::fold(frame);
+    share::prepare_for_tasks(frame);
     if frame.role.get() == Role::Inline && frame.is_on_top() {
         // SAFETY: there is no group, and the task is new.
         let creator = unsafe { frame.switch(events::spawn(null_mut(), c"omp task", 0)) };
@@ -160,10 +163,14 @@ pub fn wait_for_children(wait: impl FnOnce()) {
     let frame = frame::current();
     // Neither has a child that is still parallel to it, and its logical task is another's.
     if frame.role.get() != Role::Inline && !frame.team().is_serial() {
-        worksharing::fold(frame);
+        share::prepare_for_tasks(frame);
         events::wait_children();
+        frame.shares.has_children.set(false);
     }
-    frame.siblings.take();
+    // A share waits only for its own iteration's tasks, so the others' dependences still count.
+    if !frame.shares.is_open() {
+        frame.siblings.take();
+    }
     frame.team().collect_fulfilled();
 }
 
@@ -172,7 +179,7 @@ pub fn wait_for(dependences: impl Iterator<Item = (usize, Kind)>, wait: impl FnO
     stock::library(wait);
     let frame = frame::current();
     if !frame.team().is_serial() {
-        worksharing::fold(frame);
+        share::prepare_for_tasks(frame);
     }
     frame.siblings.borrow().wait(dependences);
 }
@@ -192,7 +199,7 @@ pub fn end_group(wait: impl FnOnce()) {
     let frame = frame::current();
     let group = frame.groups.borrow_mut().pop();
     if let Some((scope, _)) = group.filter(|(scope, _)| !scope.is_null()) {
-        worksharing::fold(frame);
+        share::prepare_for_tasks(frame);
         // SAFETY: groups nest, and the task that opened this one is current again.
         unsafe { events::scope_end(scope) };
     }
