@@ -31,9 +31,7 @@ program main
     call random_number(noise(i))
     bins(mod(i, 4)) = bins(mod(i, 4)) + 1
     top = max(top, norms(i))
-    !$omp critical (output)
-    print *, i, norms(i)
-    !$omp end critical (output)
+    print *, 'norm', i, norms(i), m(1, 1), m(:, 1)
   end do
   !$omp parallel workshare
   where (norms > 0) noise = norms

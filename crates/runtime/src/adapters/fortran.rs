@@ -5,7 +5,7 @@
 use std::slice;
 
 use super::caller::Caller;
-use crate::events;
+use crate::events::{self, Mode};
 use crate::platform::interceptor;
 
 type Access = fn(address: usize, size: usize, pc: usize);
@@ -99,8 +99,15 @@ fn touch_section(
     }
 }
 
-// A name that ends in `_write` is for an output statement, which reads the variable. The library's
-// own calls of these functions are not from checked code.
+/// The library's output functions jump to its input functions, which would then seem to be called
+/// by the program.
+fn output(real: impl FnOnce()) {
+    let mode = events::set_mode(Mode::Library);
+    real();
+    events::set_mode(mode);
+}
+
+// A name that ends in `_write` is for an output statement, which reads the variable.
 interceptor! {
     fn _gfortran_st_write(statement: *const Statement) = |real, pc| {
         touch_internal_file(events::write, statement, pc);
@@ -113,7 +120,7 @@ interceptor! {
     fn _gfortran_transfer_integer_write | _gfortran_transfer_real_write
         | _gfortran_transfer_logical_write (statement: usize, item: usize, kind: u32) = |real, pc| {
         touch(events::read, item, kind as usize, pc);
-        real(statement, item, kind)
+        output(|| real(statement, item, kind))
     }
     fn _gfortran_transfer_integer | _gfortran_transfer_real | _gfortran_transfer_logical
         (statement: usize, item: usize, kind: u32) = |real, pc| {
@@ -122,7 +129,7 @@ interceptor! {
     }
     fn _gfortran_transfer_complex_write(statement: usize, item: usize, kind: u32) = |real, pc| {
         touch(events::read, item, 2 * kind as usize, pc);
-        real(statement, item, kind)
+        output(|| real(statement, item, kind))
     }
     fn _gfortran_transfer_complex(statement: usize, item: usize, kind: u32) = |real, pc| {
         touch(events::write, item, 2 * kind as usize, pc);
@@ -130,7 +137,7 @@ interceptor! {
     }
     fn _gfortran_transfer_character_write(statement: usize, item: usize, length: usize) = |real, pc| {
         touch(events::read, item, length, pc);
-        real(statement, item, length)
+        output(|| real(statement, item, length))
     }
     fn _gfortran_transfer_character(statement: usize, item: usize, length: usize) = |real, pc| {
         touch(events::write, item, length, pc);
@@ -138,7 +145,7 @@ interceptor! {
     }
     fn _gfortran_transfer_array_write(statement: usize, array: *const Array, kind: u32, length: usize) = |real, pc| {
         touch_array(events::read, array, pc);
-        real(statement, array, kind, length)
+        output(|| real(statement, array, kind, length))
     }
     fn _gfortran_transfer_array(statement: usize, array: *const Array, kind: u32, length: usize) = |real, pc| {
         touch_array(events::write, array, pc);

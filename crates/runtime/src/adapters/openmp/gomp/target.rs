@@ -15,18 +15,25 @@ use crate::platform::{interceptor, stack_pointer};
 const NOWAIT: u32 = 1;
 
 thread_local! {
-    /// The region that libgomp is about to call back. It passes nothing of ours along.
-    static PENDING: Cell<Option<super::Body>> = const { Cell::new(None) };
+    /// The region that libgomp is about to call back, and the number of its mapped variables.
+    static PENDING: Cell<Option<(super::Body, usize)>> = const { Cell::new(None) };
     /// Where the frames of the running region start.
     static STACK_TOP: Cell<usize> = const { Cell::new(0) };
 }
 
 extern "C" fn run_region(addresses: usize) {
-    let Some(body) = PENDING.take() else { return };
+    let Some((body, count)) = PENDING.take() else {
+        return;
+    };
+    // The encountering task reuses its array, beside a region with `nowait`.
+    // SAFETY: the array has an address for each variable.
+    let addresses: Vec<_> = (0..count)
+        .map(|it| unsafe { *(addresses as *const usize).add(it) })
+        .collect();
     let outer = STACK_TOP.replace(stack_pointer());
     // The region has an initial thread of its own, to which its tasks and loops bind.
     let team = Team::begin(c"omp target", true, 0);
-    team.run_member(|| body(addresses));
+    team.run_member(|| body(addresses.as_ptr() as usize));
     team.end();
     STACK_TOP.set(outer);
 }
@@ -61,7 +68,7 @@ interceptor! {
             return library(|| real(device, body, count, addresses, sizes, kinds, flags, depend, arguments));
         }
         target_task(flags, depend, pc, || {
-            PENDING.set(Some(body));
+            PENDING.set(Some((body, count)));
             let flags = flags & !NOWAIT;
             real(device, run_region, count, addresses, sizes, kinds, flags, std::ptr::null(), arguments)
         })
