@@ -58,6 +58,9 @@ pub struct Options {
     /// How many compilers run at once [default: one per processor]
     #[arg(long, short)]
     pub jobs: Option<usize>,
+    /// The folder with benchmarks/ and docs/ [default: the one that this command was built in]
+    #[arg(long)]
+    pub checkout: Option<PathBuf>,
     /// Where builds are kept [default: target/bench/cache]
     #[arg(long)]
     pub cache: Option<PathBuf>,

@@ -38,8 +38,8 @@ fn main() -> ExitCode {
 }
 
 fn run(options: &Options) -> Result<()> {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR")).ancestors().nth(2);
-    let root = root.context("the harness is not in its workspace")?;
+    let own_checkout = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
+    let root = &fs_err::canonicalize(options.checkout.as_ref().unwrap_or(&own_checkout))?;
     if options.render {
         return publish::rewrite_docs(root);
     }

@@ -124,7 +124,7 @@ pub fn races(results: &Results) -> String {
     let columns = tools
         .iter()
         .map(Tool::to_string)
-        .chain(["The same pairs".to_owned()]);
+        .chain(["Beside fastracer's".to_owned()]);
     let mut table = Table::new("Racing pairs of lines", columns);
     for target in results.targets() {
         let found: Vec<_> = tools
@@ -136,15 +136,14 @@ pub fn races(results: &Results) -> String {
             Ok(findings) => format!("{} (incomplete)", findings.races.len()),
             Err(reason) => (*reason).to_owned(),
         });
-        let sets: Vec<_> = found
-            .iter()
-            .flatten()
-            .map(|findings| &findings.races)
-            .collect();
-        let verdict = match sets.len() {
-            0 | 1 => "",
-            _ if sets.iter().all(|set| *set == sets[0]) => "yes",
-            _ => "no",
+        let sets = || found.iter().flatten().map(|findings| &findings.races);
+        let verdict = match results.runs(&target, Fastracer).findings() {
+            Err(reason) => reason,
+            Ok(ours) if sets().all(|set| *set == ours.races) => "the same",
+            Ok(ours) if sets().all(|set| !set.is_empty() && set.is_subset(&ours.races)) => {
+                "some of them"
+            }
+            Ok(_) => "different",
         };
         table.row(&target.program, cells.chain([verdict.to_owned()]));
     }
