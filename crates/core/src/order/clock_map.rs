@@ -1,6 +1,7 @@
 //! A persistent map from node number to time: a Patricia tree whose copies share subtrees.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::Time;
 
@@ -16,6 +17,46 @@ struct Tree {
     first: u64,
     span: u64,
     content: Content,
+    inclusion: Inclusion,
+}
+
+/// Remembers trees that include this one. Interleaved chains of tasks have maps that share no
+/// subtree, and without this every union of two would walk their whole past again.
+#[derive(Default)]
+struct Inclusion {
+    /// Given on demand and never reused. A tree only grows, so what is within it stays so.
+    name: AtomicU64,
+    within: [AtomicU64; 2],
+}
+
+/// Narrower trees are as quick to walk.
+const REMEMBERED_SPAN: u64 = 32;
+
+impl Clone for Inclusion {
+    /// A tree is copied only to be changed.
+    fn clone(&self) -> Self {
+        Self::default()
+    }
+}
+
+impl Inclusion {
+    fn is_within(&self, other: &Self) -> bool {
+        let name = other.name.load(Relaxed);
+        name != 0 && self.within.iter().any(|it| it.load(Relaxed) == name)
+    }
+
+    /// Threads may overwrite each other here, which only forgets something.
+    fn note_within(&self, other: &Self) {
+        static NAMES: AtomicU64 = AtomicU64::new(1);
+        let mut name = other.name.load(Relaxed);
+        if name == 0 {
+            name = NAMES.fetch_add(1, Relaxed);
+            other.name.store(name, Relaxed);
+        }
+        let previous = self.within[0].load(Relaxed);
+        self.within[1].store(previous, Relaxed);
+        self.within[0].store(name, Relaxed);
+    }
 }
 
 #[derive(Clone)]
@@ -85,7 +126,12 @@ impl Tree {
     }
 
     fn with(&self, content: Content) -> Union {
-        Union::New(Arc::new(Self { content, ..*self }))
+        let inclusion = Inclusion::default();
+        Union::New(Arc::new(Self {
+            content,
+            inclusion,
+            ..*self
+        }))
     }
 }
 
@@ -96,6 +142,7 @@ fn leaf(key: u64, time: Time) -> Arc<Tree> {
         first: key - key % LEAF_KEYS,
         span: LEAF_KEYS,
         content: Content::Times(times),
+        inclusion: Inclusion::default(),
     })
 }
 
@@ -112,6 +159,7 @@ fn link(one: Arc<Tree>, other: Arc<Tree>) -> Arc<Tree> {
         first,
         span,
         content: Content::Halves(halves),
+        inclusion: Inclusion::default(),
     })
 }
 
@@ -121,7 +169,9 @@ fn set(tree: &mut Arc<Tree>, key: u64, time: Time) {
         return;
     }
     let half = tree.half_of(key);
-    match &mut Arc::make_mut(tree).content {
+    let tree = Arc::make_mut(tree);
+    tree.inclusion.within = Default::default();
+    match &mut tree.content {
         Content::Times(times) => times[(key % LEAF_KEYS) as usize] = time,
         Content::Halves(halves) => set(&mut halves[half], key, time),
     }
@@ -148,10 +198,30 @@ impl Union {
 }
 
 fn union(ours: &Arc<Tree>, theirs: &Arc<Tree>) -> Union {
-    use Union::{Equal, New, Ours, Same, Theirs};
     if Arc::ptr_eq(ours, theirs) {
-        return Same;
+        return Union::Same;
     }
+    if ours.span.min(theirs.span) < REMEMBERED_SPAN {
+        return walk(ours, theirs);
+    }
+    let (a, b) = (&ours.inclusion, &theirs.inclusion);
+    if a.is_within(b) {
+        return Union::Theirs;
+    }
+    if b.is_within(a) {
+        return Union::Ours;
+    }
+    let result = walk(ours, theirs);
+    match &result {
+        Union::Ours => b.note_within(a),
+        Union::Same | Union::Equal | Union::Theirs => a.note_within(b),
+        Union::New(tree) => [a, b].iter().for_each(|it| it.note_within(&tree.inclusion)),
+    }
+    result
+}
+
+fn walk(ours: &Arc<Tree>, theirs: &Arc<Tree>) -> Union {
+    use Union::{Equal, New, Ours, Same, Theirs};
     if !ours.holds(theirs.first) && !theirs.holds(ours.first) {
         return New(link(ours.clone(), theirs.clone()));
     }

@@ -134,6 +134,10 @@ FASTRACER_EVENT void __fastracer_own(uint64_t owner, const void *address, size_t
  * the task or iteration it races with no task that learnt the same `number` in the same `team`. */
 FASTRACER_EVENT void __fastracer_hold_slot(uint64_t team, uint32_t number);
 
+/* For a team whose one thread plays two: holds slot 0 or 1, in turn, and returns it. The answer
+ * stays the same until the end of the task or iteration. */
+FASTRACER_EVENT uint32_t __fastracer_hold_either_slot(uint64_t team);
+
 /* ---- Limits ---- */
 
 /* Adds a warning to the report, once per kind and message, with the current stack. If

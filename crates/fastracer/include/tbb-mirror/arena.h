@@ -1,4 +1,4 @@
-// task_arena::execute, isolation and thread indices.
+// task_arena::execute and isolation.
 #ifndef FASTRACER_TBB_ARENA_H
 #define FASTRACER_TBB_ARENA_H
 
@@ -46,13 +46,6 @@ private:
   pthread_t caller_;
   mutable fastracer_scope* scope_;
 };
-
-inline int hold_slot(int index, const Library& library) {
-  // Arenas have no identity in oneTBB's interface, so all count as one team.
-  const std::uint64_t team = UINT64_MAX;
-  if (index >= 0 && library.called_by_user()) __fastracer_hold_slot(team, std::uint32_t(index));
-  return index;
-}
 
 } // namespace onetbb
 } // namespace fastracer

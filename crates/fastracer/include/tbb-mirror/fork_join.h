@@ -15,7 +15,7 @@ namespace onetbb {
 
 namespace d1 = ::tbb::detail::d1;
 
-// A function that runs as a new task of a scope.
+// A function that runs as a new task of a scope, in library mode.
 class Branch {
 public:
   template <class Function>
@@ -23,10 +23,8 @@ public:
       : function_(&function), call_([](const void* it) { (*static_cast<const Function*>(it))(); }) {}
 
   __attribute__((noinline)) void run(fastracer_scope* scope) const {
-    void (*call)(const void*) = call_;
-    const void* function = function_;
-    Forked task(scope, FASTRACER_FRAME);
-    call(function);
+    ForkedInLibrary task(scope, FASTRACER_FRAME);
+    call_(function_);
   }
 
 private:
@@ -79,22 +77,24 @@ inline int real_depth() {
 template <class Partitioner> void use(const Partitioner&) {}
 inline void use(::tbb::affinity_partitioner& partitioner) { __fastracer_write(&partitioner, 1); }
 
-// An object on the heap, where oneTBB keeps bodies too: they can be large and over-aligned.
+// An object on the heap, where oneTBB keeps bodies too: they can be large and over-aligned. Use it in
+// library mode; the object's constructor and destructor are checked.
 template <class T> class Boxed : Pinned {
 public:
   Boxed() {}
   ~Boxed() {
-    if (object_) object_->~T();
+    if (T* const object = object_) (User(), object->~T());
     if (block_) ::tbb::cache_aligned_allocator<char>().deallocate(block_, sizeof(T));
   }
 
   template <class... Arguments> T& make(Arguments&&... arguments) {
-    block_ = ::tbb::cache_aligned_allocator<char>().allocate(sizeof(T));
-    object_ = ::new (static_cast<void*>(block_)) T(std::forward<Arguments>(arguments)...);
-    return *object_;
+    char* const block = (User(), ::tbb::cache_aligned_allocator<char>().allocate(sizeof(T)));
+    block_ = block;
+    T* const object = (User(), ::new (static_cast<void*>(block)) T(std::forward<Arguments>(arguments)...));
+    object_ = object;
+    return *object;
   }
 
-  explicit operator bool() const { return object_; }
   T& operator*() const { return *object_; }
 
 private:

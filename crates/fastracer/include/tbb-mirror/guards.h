@@ -81,6 +81,12 @@ struct Forked : Pinned {
   FASTRACER_UNCHECKED ~Forked() { __fastracer_task_end(); }
 };
 
+struct ForkedInLibrary : Forked {
+  FASTRACER_UNCHECKED ForkedInLibrary(fastracer_scope* scope, void* frame) : Forked(scope, frame) {
+    __fastracer_set_mode(FASTRACER_LIBRARY);
+  }
+};
+
 // Acquires an edge once oneTBB's code is done.
 class Acquiring : public Library {
 public:
@@ -100,6 +106,13 @@ public:
 private:
   const void* edge_;
 };
+
+// For a call into libtbb that calls back. libtbb's frames are not in our stacks, so without one of
+// ours in between, the line of its caller would be lost.
+template <class Call> __attribute__((noinline)) void with_frame(const Call& call) {
+  Library library;
+  call();
+}
 
 inline void not_modelled(const char* message) { __fastracer_warn("unsupported", message, 1); }
 

@@ -110,10 +110,10 @@ private:
   static Calls<const Body> calls_of(const Body& body, long) { return {std::addressof(body)}; }
 
   void divide(Range& range, int depth) {
-    if (depth == 0 || !range.is_divisible()) return run_chunk(range);
-    Range right(range, ::tbb::split());
+    if (depth == 0 || !onetbb::is_divisible(range)) return run_chunk(range);
+    RightPart<Range> right(range, ::tbb::split());
     Region region(pace_.construct());
-    onetbb::run(region, context_, [&] { divide(range, depth - 1); }, [&] { divide(right, depth - 1); });
+    onetbb::run(region, context_, [&] { divide(range, depth - 1); }, [&] { divide(right.range, depth - 1); });
   }
 
   void run_chunk(Range& chunk) {

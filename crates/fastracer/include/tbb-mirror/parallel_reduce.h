@@ -57,6 +57,11 @@ template <class Body> struct Accumulates : Calls<Body> {
   }
 };
 
+template <class Body> void join(Body& left, Body& right) {
+  User user;
+  left.join(right);
+}
+
 template <class Range, class Body> class Reduction {
 public:
   Reduction(const Range& range, d1::task_group_context& context)
@@ -73,20 +78,20 @@ private:
   // piece, whatever the depth.
   void reduce(Range& range, Body& body, std::uint64_t owner, int depth) {
     const bool is_chunk = depth <= 0 && (owner || __fastracer_split() == FASTRACER_SPLIT_OFF);
-    if (is_chunk || !range.is_divisible()) return run_chunk(range, body, owner, 0);
+    if (is_chunk || !onetbb::is_divisible(range)) return run_chunk(range, body, owner, 0);
 
-    Range right_range(range, ::tbb::split());
+    RightPart<Range> right_part(range, ::tbb::split());
     Boxed<Body> right_body;
     {
       Region region(pace_.construct());
       const auto left = [&] { reduce(range, body, owner, depth - 1); };
       const auto right = [&] {
         const std::uint64_t right_owner = act_for_new_body();
-        reduce(right_range, right_body.make(body, ::tbb::split()), right_owner, depth - 1);
+        reduce(right_part.range, right_body.make(body, ::tbb::split()), right_owner, depth - 1);
       };
       onetbb::run(region, context_, left, right);
     }
-    if (!context_.is_group_execution_cancelled()) body.join(*right_body);
+    if (!context_.is_group_execution_cancelled()) onetbb::join(body, *right_body);
   }
 
   template <class Functional, class = typename std::enable_if<
@@ -138,17 +143,17 @@ private:
   }
 
   static void reduce(Range& range, Body& body, Partition& partition, d1::task_group_context& context, int depth) {
-    if (!range.is_divisible() || !wants_split(partition)) return void(body(range));
+    if (!onetbb::is_divisible(range) || !wants_split(partition)) return void((User(), body(range)));
 
     Boxed<Body> right_body;
     right_body.make(body, ::tbb::split());
     auto proportion = partition.template get_split<Range>();
-    Range right_range(range, ::tbb::detail::get_range_split_object<Range>(proportion));
+    RightPart<Range> right_part(range, ::tbb::detail::get_range_split_object<Range>(proportion));
     Partition right_partition(partition, proportion);
     {
       Region region(construct());
       const auto left = [&] { reduce(range, body, partition, context, depth - 1); };
-      const auto right = [&] { reduce(right_range, *right_body, right_partition, context, depth - 1); };
+      const auto right = [&] { reduce(right_part.range, *right_body, right_partition, context, depth - 1); };
       if (depth > 0) {
         onetbb::run(region, context, left, right);
       } else {
@@ -156,7 +161,7 @@ private:
         if (!context.is_group_execution_cancelled()) Branch(right).run(region.scope());
       }
     }
-    if (!context.is_group_execution_cancelled()) body.join(*right_body);
+    if (!context.is_group_execution_cancelled()) onetbb::join(body, *right_body);
   }
 };
 

@@ -13,7 +13,9 @@ namespace onetbb {
 template <class Range, class Body, class PreScan, class FinalScan> class Scan {
 public:
   static void run(const Range& range, Body& body) {
-    if (!range.empty()) Scan(range, body).run();
+    if (range.empty()) return;
+    Library library;
+    Scan(range, body).run();
   }
 
 private:
@@ -40,15 +42,15 @@ private:
       Branch([&] { add_previous(index); }).run(region.scope());
     }
     if (count_ > 1) in_parallel(1, count_, &Scan::finish);
-    if (!context_.is_group_execution_cancelled()) body_.assign(*chunks_[sums - 1].sum);
+    if (!context_.is_group_execution_cancelled()) (User(), void(body_.assign(*chunks_[sums - 1].sum)));
   }
 
   // `range` is that of the last chunk so far.
   void divide(Range& range, int depth) {
-    if (depth == 0 || !range.is_divisible()) return;
-    Range right(range, ::tbb::split());
+    if (depth == 0 || !onetbb::is_divisible(range)) return;
+    RightPart<Range> right(range, ::tbb::split());
     divide(range, depth - 1);
-    divide(chunks_[count_++].range.make(right), depth - 1);
+    divide(chunks_[count_++].range.make(right.range), depth - 1);
   }
 
   void in_parallel(std::size_t first, std::size_t last, void (Scan::*step)(std::size_t)) {
@@ -64,13 +66,18 @@ private:
     chunk.owner = act_for_new_body();
     Body& sum = chunk.sum.make(body_, ::tbb::split());
     if (index > 0) return scan<PreScan>(chunk, chunk);
-    sum.reverse_join(body_);
+    reverse_join(sum, body_);
     scan<FinalScan>(chunk, chunk);
   }
 
   void add_previous(std::size_t index) {
     __fastracer_act_for(chunks_[index].owner);
-    (*chunks_[index].sum).reverse_join(*chunks_[index - 1].sum);
+    reverse_join(*chunks_[index].sum, *chunks_[index - 1].sum);
+  }
+
+  static void reverse_join(Body& sum, Body& earlier) {
+    User user;
+    sum.reverse_join(earlier);
   }
 
   void finish(std::size_t index) { scan<FinalScan>(chunks_[index], chunks_[index - 1]); }

@@ -15,6 +15,24 @@ template <class Member, class Class> auto callable(Member Class::*const& member)
   return std::mem_fn(member);
 }
 
+// The mode for a range's own code, which is the user's unless it is a grid's.
+template <class Range> using RangeMode = typename std::conditional<IsGrid<Range>::value, Library, User>::type;
+
+template <class Range> bool is_divisible(const Range& range) {
+  RangeMode<Range> mode;
+  return range.is_divisible();
+}
+
+// What a range gives up as it splits.
+template <class Range> struct RightPart {
+  template <class Split> RightPart(Range& left, Split&& split) : RightPart(left, std::forward<Split>(split), RangeMode<Range>()) {}
+
+  Range range;
+
+private:
+  template <class Split> RightPart(Range& left, Split&& split, const RangeMode<Range>&) : range(left, std::forward<Split>(split)) {}
+};
+
 // Calls `body(range, Tags()...)`.
 template <class Body, class... Tags> struct Calls {
   Body* body;
@@ -46,7 +64,11 @@ template <class Body, class... Tags> struct Calls {
     }
   }
 
-  template <class Range> void operator()(Range& range) const { callable(*body)(range, Tags()...); }
+  template <class Range> void operator()(Range& range) const {
+    Body& function = *body;
+    User user;
+    callable(function)(range, Tags()...);
+  }
 };
 
 // Any other range is split by its own constructor, which is user code and so is checked.
@@ -55,11 +77,11 @@ public:
   Halves(Visitor& visitor, std::uint64_t owner, Pace& pace) : visitor_(visitor), owner_(owner), pace_(pace) {}
 
   void visit(Range& range, int depth) {
-    if (!is_finest(depth) && range.is_divisible()) {
-      Range right(range, ::tbb::split());
+    if (!is_finest(depth) && onetbb::is_divisible(range)) {
+      RightPart<Range> right(range, ::tbb::split());
       Region region(pace_.construct());
       visit_in_task(region, range, depth + 1);
-      visit_in_task(region, right, depth + 1);
+      visit_in_task(region, right.range, depth + 1);
     } else {
       if (owner_) __fastracer_act_for(owner_);
       count(depth);
@@ -68,7 +90,7 @@ public:
   }
 
   __attribute__((noinline)) void visit_in_task(const Region& region, Range& range, int depth) {
-    Forked task(region.scope(), FASTRACER_FRAME);
+    ForkedInLibrary task(region.scope(), FASTRACER_FRAME);
     visit(range, depth);
   }
 

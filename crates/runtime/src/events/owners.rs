@@ -90,7 +90,7 @@ pub fn own_stack(owner: u64) {
 
 #[inline]
 pub fn hold_slot(team: u64, number: u32) {
-    let slot = mix(team, number.into()) | PSEUDO | PSEUDO >> 1;
+    let slot = slot_of(team, number);
     // SAFETY: the task is current on this thread, which is outside the runtime.
     if unsafe { thread::started().task().as_ref() }
         .is_some_and(|task| task.belongings.slot.is_none_or(|held| held.0 != slot))
@@ -102,6 +102,21 @@ pub fn hold_slot(team: u64, number: u32) {
             task.belongings.locks.take(Hold::new(slot, 0, false));
         });
     }
+}
+
+fn slot_of(team: u64, number: u32) -> u64 {
+    mix(team, number.into()) | PSEUDO | PSEUDO >> 1
+}
+
+/// Holds slot 0 or 1, in turn, unless the task holds one of them already.
+pub fn hold_either_slot(team: u64) -> u32 {
+    static TURNS: AtomicU64 = AtomicU64::new(0);
+    // SAFETY: the task is current on this thread, which is outside the runtime.
+    let held = unsafe { thread::started().task().as_ref() }.and_then(|task| task.belongings.slot);
+    let number = (0..2).find(|&number| held.is_some_and(|held| held.0 == slot_of(team, number)));
+    let number = number.unwrap_or_else(|| (TURNS.fetch_add(1, Relaxed) % 2) as u32);
+    hold_slot(team, number);
+    number
 }
 
 /// Like [`hold_slot`], but for the task's later iterations too.

@@ -85,6 +85,7 @@ export! {
     fn act_for(owner: u64) { events::act_for(owner) }
     fn own(owner: u64, address: usize, size: usize) { events::own(owner, address, size) }
     fn hold_slot(team: u64, number: u32) { events::hold_slot(team, number) }
+    fn hold_either_slot(team: u64) -> u32 { events::hold_either_slot(team) }
 
     #[located]
     fn warn(kind: *const c_char, message: *const c_char, incomplete: c_int) {
