@@ -124,8 +124,8 @@ public:
   static void run(const Range& whole, Body& body, Partitioner& partitioner, d1::task_group_context& context) {
     if (whole.empty()) return;
     Range range(whole);
-    Partition partition(partitioner);
     Region region(construct());
+    Partition partition(partitioner);
     onetbb::run(region, context, [&] { reduce(range, body, partition, context, real_depth()); });
   }
 
