@@ -7,6 +7,20 @@ cd "$(dirname "$0")/.."
 scripts/install-packages.sh run lint
 cargo fmt --all --check
 cargo clippy --locked --workspace --all-targets -- -D warnings
+
+# The user's compiler builds these crates, so cargo does not know them.
+carried=crates/fastracer/rust
+rustfmt --check --edition 2024 "$carried"/{support/lib,macros,std/lib,rayon/mod}.rs
+lint_carried() {
+    local out=${CARGO_TARGET_DIR:-target}/carried
+    RUSTC_BOOTSTRAP=1 clippy-driver --edition 2024 --out-dir "$out" -L "$out" \
+        -D warnings -D clippy::undocumented_unsafe_blocks --crate-name "$@"
+}
+lint_carried fastracer_support --crate-type rlib "$carried"/support/lib.rs
+lint_carried fastracer_macros --crate-type proc-macro --extern proc_macro "$carried"/macros.rs
+lint_carried fastracer_std --crate-type rlib --extern fastracer_support --extern fastracer_macros \
+    "$carried"/std/lib.rs
+
 git ls-files -z '*.sh' .ci/run | xargs -0 shellcheck
 
 if [[ -n $(git ls-files '*.py') ]]; then

@@ -122,7 +122,8 @@ fn a_workspace_keeps_its_settings_and_its_normal_build() {
         )
         .write(
             "itoa/src/lib.rs",
-            "#![no_std] pub const PATCHED: bool = true;",
+            "#![no_std] #![deny(unused_crate_dependencies, rust_2018_idioms)]
+            extern crate std; pub type Lock = std::sync::Mutex<()>; pub const PATCHED: bool = true;",
         )
         .write("tools/wrap", "#!/bin/sh\nexec \"$@\" --cfg from_wrapper")
         .write(
@@ -230,6 +231,35 @@ fn the_oldest_rayon_is_followed() {
         .shell(script)
         .exits(RACE_STATUS)
         .says("src/main.rs:14");
+}
+
+#[test]
+fn parking_lot_is_followed_before_and_after_its_raw_traits_changed() {
+    let main = "static mut SETTING: u32 = 0;
+    fn main() {
+        let (steps, changed) = (parking_lot::Mutex::new(0), parking_lot::Condvar::new());
+        let step = || *steps.lock() += 1;
+        std::thread::scope(|s| {
+            s.spawn(|| { unsafe { SETTING = 1 }; step() });
+            s.spawn(|| { step(); unsafe { SETTING = 2 } });
+        });
+        std::thread::scope(|s| {
+            let mut guard = steps.lock();
+            s.spawn(|| { *steps.lock() = 0; changed.notify_one() });
+            while *guard != 0 { changed.wait(&mut guard) }
+        });
+    }";
+    for version in ["0.11", "0.13"] {
+        let project = project(&format!("[dependencies]\nparking_lot = \"{version}\""));
+        project.write("src/main.rs", main);
+        project
+            .shell("FASTRACER_OPTIONS=json=r.json cargo fastracer run")
+            .exits(RACE_STATUS);
+        assert_eq!(
+            racing_lines(&project.report("r.json"), "src/main.rs"),
+            [[6, 7]]
+        );
+    }
 }
 
 #[test]

@@ -171,8 +171,8 @@ pub struct Copies<F>(Mutex<Vec<(Spawned, Arc<F>)>>);
 
 impl<F> Copies<F> {
     pub fn new(threads: usize, body: F, spawn: impl Fn() -> Spawned) -> Self {
-        let shares = vec![Arc::new(body); threads];
-        let copies = shares.into_iter().map(|share| (spawn(), share));
+        let shares = std::iter::repeat_n(Arc::new(body), threads);
+        let copies = shares.map(|share| (spawn(), share));
         Self(Mutex::new(copies.collect()))
     }
 

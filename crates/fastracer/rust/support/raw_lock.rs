@@ -17,10 +17,24 @@ pub trait Outcome {
     fn succeeded(&self) -> bool;
 }
 
-impl Outcome for () {
+impl<T> Outcome for T {
+    #[inline]
+    default fn succeeded(&self) -> bool {
+        true
+    }
+}
+
+impl<T> Outcome for Option<T> {
     #[inline]
     fn succeeded(&self) -> bool {
-        true
+        self.is_some()
+    }
+}
+
+impl<T, E> Outcome for Result<T, E> {
+    #[inline]
+    fn succeeded(&self) -> bool {
+        self.is_ok()
     }
 }
 

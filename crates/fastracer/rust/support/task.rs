@@ -64,10 +64,10 @@ impl Scope {
 
     #[inline]
     pub fn fork(&self) -> Task {
-        // SAFETY: the scope is open.
         Task(if self.0 == 0 {
             0
         } else {
+            // SAFETY: the scope is open.
             unsafe { __fastracer_fork(self.0) }
         })
     }

@@ -15,6 +15,9 @@ use super::{TARGET, c_compiler, rustc, rustdoc};
 use crate::process::{self, WrongCall};
 use crate::run::{self, Settings};
 
+/// Instrumented frames are larger, so a recursion may outgrow the usual 2 MiB.
+const THREAD_STACK: usize = 16 << 20;
+
 const HELP: &str = "\
 Finds the data races of every schedule in one run of a Rust program
 
@@ -67,6 +70,9 @@ pub fn run(mut words: Vec<OsString>) -> Result<ExitCode> {
     stand_in_for_tools(&mut cargo, &config)?;
     cargo.args(&arguments.0);
     if runs_programs {
+        if env::var_os("RUST_MIN_STACK").is_none() {
+            cargo.env("RUST_MIN_STACK", THREAD_STACK.to_string());
+        }
         run::checked(&mut cargo, &Settings::default())
     } else {
         process::status(&mut cargo).map(process::exit_code)

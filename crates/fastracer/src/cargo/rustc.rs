@@ -128,11 +128,8 @@ fn instrument(arguments: &mut Arguments, support: &Support, is_doctest: bool) ->
     } else {
         arguments.add([&support.pass]);
     }
-    if !arguments
-        .values("--extern")
-        .iter()
-        .any(|it| it.as_encoded_bytes().starts_with(b"std="))
-    {
+    // rustdoc passes on the flags that it got.
+    if !is_doctest {
         arguments.add(support.std_flags());
     }
     Ok(())

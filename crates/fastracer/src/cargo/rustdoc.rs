@@ -31,7 +31,6 @@ pub fn run(words: Vec<OsString>) -> Result<ExitCode> {
             .env(IN_DOCTESTS, "1")
             // Cargo does not pass doctests through the user's wrapper either.
             .env_remove(rustc::USERS_WRAPPER)
-            .arg("-Zunstable-options")
             .arg(joined("--test-builder-wrapper=", StandIn::Rustc.path()?))
             .args(rustc::CHECKED)
             .args(support.std_flags());

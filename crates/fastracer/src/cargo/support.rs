@@ -106,10 +106,14 @@ impl Support {
         })
     }
 
-    /// Gives a crate our `std`.
-    pub fn std_flags(&self) -> [OsString; 2] {
+    /// Gives a crate our `std`, in a way that neither a `no_std` crate nor a lint notices.
+    pub fn std_flags(&self) -> [OsString; 3] {
         [
-            joined("--extern=std=", self.folder.join("libfastracer_std.rlib")),
+            "-Zunstable-options".into(),
+            joined(
+                "--extern=noprelude,nounused:std=",
+                self.folder.join("libfastracer_std.rlib"),
+            ),
             joined("-Ldependency=", &self.folder),
         ]
     }

@@ -5,8 +5,13 @@ use super::{Edit, Package};
 pub const PARKING_LOT: Package = Package {
     name: "parking_lot",
     since: [0, 11],
-    edits: parking_lot,
+    edits: || parking_lot("condvar.rs", "Condvar"),
     is_essential: false,
+};
+pub const PARKING_LOT_13: Package = Package {
+    since: [0, 13],
+    edits: || parking_lot("raw_condvar.rs", "RawCondvar"),
+    ..PARKING_LOT
 };
 pub const DASHMAP: Package = Package {
     name: "dashmap",
@@ -80,15 +85,15 @@ const RW_LOCK: Methods = &[
     ("downgrade_upgradable", "Upgradable", "Shared"),
 ];
 
-fn parking_lot() -> Vec<Edit> {
+fn parking_lot(file: &'static str, condvar: &str) -> Vec<Edit> {
     let wait = format!(
         "fastracer_support::raw_lock::wait({ITSELF}, fastracer_support::events::name(mutex),"
     );
     let notify = format!("fastracer_support::events::release({ITSELF});");
     let mut edits = vec![
-        Edit::through("condvar.rs", "impl Condvar / fn wait_until_internal", &wait),
-        Edit::unchecked("condvar.rs", "impl Condvar / fn notify_one", &notify),
-        Edit::unchecked("condvar.rs", "impl Condvar / fn notify_all", &notify),
+        Edit::through(file, format!("{condvar} / fn wait_until_internal"), &wait),
+        Edit::unchecked(file, format!("{condvar} / fn notify_one"), &notify),
+        Edit::unchecked(file, format!("{condvar} / fn notify_all"), &notify),
     ];
     edits.extend(raw_lock("raw_mutex.rs", "RawMutex", MUTEX));
     edits.extend(raw_lock("raw_rwlock.rs", "RawRwLock", RW_LOCK));

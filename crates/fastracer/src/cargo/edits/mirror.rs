@@ -27,20 +27,22 @@ impl Mirror {
         let variable = |name| env::var(name).unwrap_or_default();
         let (name, version) = (variable("CARGO_PKG_NAME"), variable("CARGO_PKG_VERSION"));
         let is_library = variable("CARGO_CRATE_NAME") == name.replace('-', "_");
-        let Some(package) = PACKAGES.iter().find(|it| it.name == name && is_library) else {
+        let mut known = PACKAGES.iter().filter(|it| it.name == name && is_library);
+        let Some(oldest) = known.clone().next() else {
             return Ok(None);
         };
         let numbers = ["CARGO_PKG_VERSION_MAJOR", "CARGO_PKG_VERSION_MINOR"];
-        if numbers.map(|number| variable(number).parse().unwrap_or(0)) < package.since {
-            let [major, minor] = package.since;
+        let numbers = numbers.map(|number| variable(number).parse().unwrap_or(0));
+        let Some(package) = known.rfind(|it| it.since <= numbers) else {
+            let [major, minor] = oldest.since;
             let advice =
                 format!("cannot follow {name} {version}: update it to {major}.{minor} or later");
-            ensure!(!package.is_essential, advice);
+            ensure!(!oldest.is_essential, advice);
             eprintln!(
                 "fastracer: warning: {advice}; until then, it may hide races or raise false alarms"
             );
             return Ok(None);
-        }
+        };
         let mirror = Self {
             release: format!("{name} {version}"),
             original: variable("CARGO_MANIFEST_DIR").into(),

@@ -23,10 +23,12 @@ struct Package {
     is_essential: bool,
 }
 
-const PACKAGES: [Package; 7] = [
+/// Of those with one name, the oldest is first.
+const PACKAGES: [Package; 8] = [
     rayon_core::PACKAGE,
     rayon::PACKAGE,
     locks::PARKING_LOT,
+    locks::PARKING_LOT_13,
     locks::DASHMAP,
     crossbeam::EPOCH,
     crossbeam::DEQUE,
