@@ -88,7 +88,9 @@ fn a_costly_body_is_coarsened_with_a_warning_and_split_chooses() {
 
 #[test]
 fn a_deterministic_reduction_keeps_its_bits() {
+    // The join is not associative, so the result tells the shape of the tree.
     const SUM: &str = "#include <cstdio>
+        #include <tbb/blocked_range.h>
         #include <tbb/parallel_reduce.h>
         template <class Partitioner> float sum() {
           return tbb::parallel_deterministic_reduce(
@@ -97,7 +99,7 @@ fn a_deterministic_reduction_keeps_its_bits() {
                 for (int i = r.begin(); i != r.end(); ++i) sum += (i % 3 ? 1e4f : -2e4f) + 1.0f / i;
                 return sum;
               },
-              [](float a, float b) { return a + b; }, Partitioner());
+              [](float a, float b) { return a * 0.9f + b; }, Partitioner());
         }
         int main() {
           tbb::task_arena(3).execute([] {

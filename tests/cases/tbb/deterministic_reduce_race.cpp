@@ -1,5 +1,6 @@
 // The joins of different subranges may run at once, and both count themselves.
 #include <cstdio>
+#include <tbb/blocked_range.h>
 #include <tbb/parallel_reduce.h>
 
 int main() {

@@ -1,5 +1,6 @@
 // The splitting constructor copies the running maximum while the left body may be updating it.
 #include <cstdio>
+#include <tbb/blocked_range.h>
 #include <tbb/parallel_reduce.h>
 
 struct Maximum {

@@ -27,14 +27,25 @@ inline void limit_threads() {
 // class keeps the layout that prebuilt libraries know.
 struct __attribute__((packed, may_alias)) GroupSlot {
   fastracer_group* group;
+  // Tells an open slot from that of a task_group that a prebuilt library made.
+  std::uintptr_t seal;
 
   template <std::size_t Size> FASTRACER_UNCHECKED static GroupSlot& in(char (&padding)[Size]) {
     static_assert(Size >= sizeof(GroupSlot), "fastracer cannot follow this task_group_context");
     return *reinterpret_cast<GroupSlot*>(padding + Size - sizeof(GroupSlot));
   }
 
-  FASTRACER_UNCHECKED void open() { group = __fastracer_group_new(); }
-  FASTRACER_UNCHECKED fastracer_group* get() const { return group; }
+  FASTRACER_UNCHECKED void open() {
+    group = __fastracer_group_new();
+    seal = right_seal();
+  }
+  FASTRACER_UNCHECKED fastracer_group* get() const { return seal == right_seal() ? group : nullptr; }
+  FASTRACER_UNCHECKED fastracer_group* close() {
+    fastracer_group* const last = get();
+    seal = 0;
+    return last;
+  }
+  FASTRACER_UNCHECKED_INLINE std::uintptr_t right_seal() const { return ~(std::uintptr_t(group) ^ std::uintptr_t(this)); }
 };
 
 // The destructor of a task_group waits too.
