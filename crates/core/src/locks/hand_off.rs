@@ -73,6 +73,9 @@ impl LockRecord {
     pub fn foresee(&self, section: &Footprint, known: &mut Knowledge) {
         for &(span, _) in &section.read {
             self.messages_in(span, |message| message.teach(known));
+            for (_, message) in self.announced.iter().filter(|it| it.0.overlaps(span)) {
+                message.teach(known);
+            }
         }
         if section.read_more {
             self.all_messages().for_each(|message| message.teach(known));
@@ -89,14 +92,12 @@ impl LockRecord {
     ) {
         let mut audience = std::mem::take(&mut self.audience);
         for &(span, was_pointer) in &section.read {
-            if !section.has_written(span) {
-                self.messages_in(span, |message| audience.acquire(task, message));
-                continue;
-            }
             for (_, message) in self.announced.iter().filter(|it| it.0.overlaps(span)) {
                 audience.acquire(task, message);
             }
-            if was_pointer || is_zero(span) {
+            if !section.has_written(span) {
+                self.messages_in(span, |message| audience.acquire(task, message));
+            } else if was_pointer || is_zero(span) {
                 self.messages_in(span, |message| task.acquire_possibly(message));
             }
         }
@@ -167,8 +168,11 @@ impl LockRecord {
         let latest = std::mem::take(&mut self.latest);
         for (index, value) in self.values.iter().enumerate() {
             if latest >> index & 1 == 1 {
-                self.announced.retain(|(span, _)| *span != value.0);
-                self.announced.push(value.clone());
+                // Signals add up: a later one does not mean that the earlier was heard.
+                match self.announced.iter_mut().find(|(span, _)| *span == value.0) {
+                    Some((_, message)) => message.merge(&value.1),
+                    None => self.announced.push(value.clone()),
+                }
             }
         }
         let excess = self.announced.len().saturating_sub(SPANS);

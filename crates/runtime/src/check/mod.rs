@@ -13,6 +13,7 @@ pub mod ranges;
 mod resolve;
 mod sections;
 pub mod slow;
+pub mod withdrawal;
 mod sweep;
 
 use fastracer_core::history::Kind;

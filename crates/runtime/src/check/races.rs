@@ -89,7 +89,8 @@ pub fn found(entered: &mut Entered, task: &mut Task, pair: Pair) -> bool {
         pair.earlier
             .epoch
             .as_ref()
-            .possibly_precedes(task.core.now()),
+            .possibly_precedes(task.core.now())
+            || task.belongings.withdrawn.may_explain(&pair),
     )
 }
 

@@ -26,6 +26,9 @@ pub fn note(task: &mut Task, Access { span, op, .. }: Access) -> bool {
         if from_a_section {
             section.footprint.read(span, || holds_pointer(span));
         }
+        if op.writes() {
+            task.belongings.withdrawn.note(section.serial, span);
+        }
         if op.writes() && op != Op::Free {
             section.footprint.write(span);
         }

@@ -6,6 +6,7 @@ use fastracer_core::order::EpochRef;
 use fastracer_core::tasks;
 
 use super::Section;
+use crate::check::withdrawal::Withdrawn;
 
 /// What a task holds, and can pass to the one that takes its place.
 #[derive(Default)]
@@ -17,6 +18,7 @@ pub struct Belongings {
     pub(super) slot: Option<(u64, bool)>,
     /// Races that an open section may yet turn out to order.
     pub(super) deferred: Vec<Pair>,
+    pub(crate) withdrawn: Withdrawn,
 }
 
 impl Belongings {
@@ -28,6 +30,7 @@ impl Belongings {
             sections: Vec::new(),
             slot: None,
             deferred: Vec::new(),
+            withdrawn: Withdrawn::default(),
         }
     }
 

@@ -18,7 +18,7 @@ pub enum LockMode {
 pub struct Section {
     address: usize,
     object: &'static Object,
-    serial: u64,
+    pub(crate) serial: u64,
     shared: bool,
     /// How often the task has taken the lock again.
     depth: u32,

@@ -108,6 +108,8 @@ pub fn freed(address: usize, pc: usize) -> Option<usize> {
             if is_checking {
                 write_block(entered, task, Access::new(address, size, Op::Free, pc));
             }
+            let (start, end) = (address, address + size);
+            task.belongings.withdrawn.note_free(Span { start, end });
         });
         if size >= LARGE {
             shadow::reset(address + ALWAYS_WRITTEN..address + size, EMPTY);
