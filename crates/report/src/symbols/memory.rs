@@ -9,7 +9,7 @@ const PAGE: usize = 4096;
 
 /// The aligned words in `range` with their addresses, up to the first that cannot be read.
 pub fn words(range: Range<usize>) -> impl Iterator<Item = (usize, usize)> {
-    let memory = File::open("/proc/self/mem").ok();
+    let memory = File::open("/proc/thread-self/mem").ok();
     let mut next = range.start & !(WORD - 1);
     let read_page = move || {
         let start = next;
@@ -41,7 +41,7 @@ pub fn words_below(address: usize, reach: usize) -> impl Iterator<Item = (usize,
 
 /// The stacks of the main thread and then of others, which are known by the guard page below them.
 pub fn stacks() -> Vec<Range<usize>> {
-    let maps = fs::read("/proc/self/maps").unwrap_or_default();
+    let maps = fs::read("/proc/thread-self/maps").unwrap_or_default();
     let mut stacks = Vec::new();
     let mut guard_end = 0;
     for line in String::from_utf8_lossy(&maps).lines() {

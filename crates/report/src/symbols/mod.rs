@@ -20,6 +20,9 @@ use crate::raw::RawModule;
 pub use data::{Calls, Variable};
 use module::Module;
 
+/// `/proc/self` is empty once the main thread has exited.
+const EXECUTABLE: &str = "/proc/thread-self/exe";
+
 struct Mapped {
     raw: RawModule,
     path: PathBuf,
@@ -46,7 +49,7 @@ impl Symbolizer {
             }
             self.frames.retain(|pc, _| !raw.addresses.contains(pc));
             let path = if raw.path.as_os_str().is_empty() {
-                std::env::current_exe()
+                std::fs::read_link(EXECUTABLE)
             } else {
                 std::path::absolute(&raw.path)
             };
@@ -98,7 +101,7 @@ impl Symbolizer {
     fn locate(&self, address: usize) -> Option<(&Mapped, &Module, u64)> {
         let mapped = self.mapped_at(address)?;
         let contents = if mapped.raw.path.as_os_str().is_empty() {
-            Path::new("/proc/self/exe")
+            Path::new(EXECUTABLE)
         } else {
             &mapped.path
         };
