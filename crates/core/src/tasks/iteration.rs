@@ -1,7 +1,9 @@
 //! One logical task for each iteration of a loop, at no memory for those that keep to themselves.
 
+use std::sync::Arc;
+
 use super::Task;
-use crate::order::{Epoch, Node, Time};
+use crate::order::{Epoch, Knowledge, Node, Time};
 
 /// What starting an iteration did.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -10,7 +12,49 @@ pub enum Step {
     NewNode,
 }
 
+/// The node of an ended chunk, on which a later chunk of the same loop can go on.
+pub struct SpareNode {
+    last: Epoch,
+    known_at_start: Knowledge,
+}
+
 impl Task {
+    /// Call this just before the task ends.
+    #[inline]
+    pub fn spare_node(&self) -> Option<SpareNode> {
+        let has_room = self.now.epoch.time.iteration() < u16::MAX;
+        (self.may_reuse_node() && has_room).then(|| SpareNode {
+            last: self.now.epoch.clone(),
+            known_at_start: self.known_at_start.clone(),
+        })
+    }
+
+    /// Starts the first iteration of a task that has accessed nothing, on the node of an ended
+    /// sibling. Returns false, and does nothing, if that is no sibling.
+    pub fn iterate_on(&mut self, spare: SpareNode, label: i64) -> bool {
+        let (own, other) = (&self.now.epoch.node, &spare.last.node);
+        let is_fresh = self.now.epoch.time == Time::START && !self.entangled && !self.released;
+        let same_parent = own
+            .parent()
+            .zip(other.parent())
+            .is_some_and(|(a, b)| a.shares_node_with(b) && a.time == b.time);
+        let same_home = other
+            .home()
+            .is_some_and(|home| Arc::ptr_eq(home, self.home()));
+        if !(is_fresh && same_parent && same_home && self.now.known.is(&spare.known_at_start)) {
+            return false;
+        }
+        let iteration = spare.last.time.iteration() + 1;
+        other.revive(iteration, label);
+        let epoch = Epoch {
+            time: Time::START.in_iteration(iteration),
+            ..spare.last
+        };
+        std::mem::replace(&mut self.now.epoch, epoch).node.retire();
+        self.known_at_start = spare.known_at_start;
+        true
+    }
+
     /// Starts an iteration if that takes only a count. The caller must know that the last one made
     /// no event but accesses.
     #[inline]

@@ -7,7 +7,7 @@ mod scope;
 mod task;
 
 pub use group::Group;
-pub use iteration::Step;
+pub use iteration::{SpareNode, Step};
 pub use message::{Audience, Message, Precision};
 pub use scope::Scope;
 pub use task::Task;

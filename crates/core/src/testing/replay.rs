@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::{Access, Event, Races, Trace};
 use crate::history::{self, Detail, Draft, Entry, Kind, Label, Outcome, Pair};
 use crate::locks::{Held, Hold, Lockset};
-use crate::tasks::{Group, Message, Precision, Scope, Task};
+use crate::tasks::{Group, Message, Precision, Scope, SpareNode, Task};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Limits {
@@ -39,6 +39,7 @@ struct Replay {
     groups: HashMap<usize, Group>,
     flags: HashMap<usize, Message>,
     locations: HashMap<usize, (Vec<Entry>, u16)>,
+    spare: Option<SpareNode>,
     verdict: Verdict,
 }
 
@@ -60,6 +61,7 @@ pub fn replay(trace: &Trace, limits: Limits) -> Verdict {
             .take()
             .expect("a task has no event after its end");
         if event == Event::End {
+            replay.spare = running.task.spare_node().or(replay.spare.take());
             replay.verdict.doubt |= !running.task.end();
             continue;
         }
@@ -101,7 +103,15 @@ impl Replay {
             Event::BeginScope => scopes.push((task.begin_scope(), held.lend())),
             Event::Barrier => drop(scopes.last()?.0.advance()),
             Event::EndScope => task.end_scope(&scopes.pop()?.0),
-            Event::Iterate => drop(task.iterate(0, false)),
+            Event::Iterate => {
+                if !self
+                    .spare
+                    .take()
+                    .is_some_and(|spare| task.iterate_on(spare, 0))
+                {
+                    task.iterate(0, false);
+                }
+            }
             Event::TaskWait => task.wait_children(),
             Event::Wait { group } => task.wait_for(self.groups.entry(group).or_default()),
             Event::Lock { lock, shared } => held.take(Hold::new(lock as u64 + 1, lock, shared)),

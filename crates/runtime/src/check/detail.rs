@@ -3,10 +3,8 @@
 use fastracer_core::history::Detail;
 
 const INSTRUCTIONS: usize = 4096;
-/// Histories up to this long cost nothing from the budget.
-const SHORT: usize = 2;
-/// How many further entries an instruction may store in new histories, on one thread.
-const BUDGET: u16 = 1024;
+/// Each history that it makes on one thread costs a quarter of the square of its length.
+const BUDGET: u16 = 2048;
 /// As a multiple of the cap, the length from which a history is terse for every instruction.
 const TOO_LONG: usize = 32;
 
@@ -37,6 +35,6 @@ impl Budgets {
     #[inline]
     pub fn charge(&mut self, instruction: u64, history_len: usize) {
         let spent = &mut self.spent[instruction as usize % INSTRUCTIONS];
-        *spent = spent.saturating_add(history_len.saturating_sub(SHORT).min(BUDGET.into()) as u16);
+        *spent = spent.saturating_add((history_len * history_len / 4).min(BUDGET.into()) as u16);
     }
 }

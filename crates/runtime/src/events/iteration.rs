@@ -1,6 +1,6 @@
 //! The iterations of a loop.
 
-use fastracer_core::tasks::Step;
+use fastracer_core::tasks::{SpareNode, Step};
 
 use super::Task;
 use crate::thread::{self, Entered};
@@ -49,7 +49,31 @@ extern "C" fn after_events(label: i64, sp: usize) {
     });
 }
 
+/// A thread's first chunks keep a node each, since that keeps all their labels for reports.
+const SEPARATE_CHUNKS: u64 = 256;
+
+/// What a chunk leaves for the thread's next of the same loop, whose cache is then warm.
+pub struct SpareChunk {
+    node: SpareNode,
+    salt: u64,
+    origin: u64,
+}
+
 impl Task {
+    /// Call this just before the task ends.
+    #[inline]
+    pub(super) fn leave_spare_chunk(&self, entered: &mut Entered) {
+        if entered.counts.tasks > SEPARATE_CHUNKS
+            && let Some(node) = self.core.spare_node()
+        {
+            entered.spare_chunk = Some(SpareChunk {
+                node,
+                salt: self.node_salt,
+                origin: self.origin.hash,
+            });
+        }
+    }
+
     fn iterate(&mut self, entered: &mut Entered, label: i64) {
         // The first iteration was counted as the task.
         let is_first = self.core.epoch().time.iteration() == 0;
@@ -58,7 +82,14 @@ impl Task {
         self.collect_hand_offs(entered);
         self.renew_owners(entered);
         self.end_slot(entered, is_first);
-        if self.core.iterate(label, self.accessed) == Step::NewNode {
+        let spare = entered
+            .spare_chunk
+            .take_if(|spare| is_first && !self.accessed && spare.origin == self.origin.hash);
+        if let Some(spare) = spare
+            && self.core.iterate_on(spare.node, label)
+        {
+            self.node_salt = spare.salt;
+        } else if self.core.iterate(label, self.accessed) == Step::NewNode {
             self.node_salt = entered.nonce();
         }
         self.twin.iterate();

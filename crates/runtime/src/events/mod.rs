@@ -19,7 +19,7 @@ mod turns;
 
 pub use belongings::Belongings;
 pub use edges::*;
-pub use iteration::{absorb_iterations, iteration};
+pub use iteration::{SpareChunk, absorb_iterations, iteration};
 pub use locks::*;
 pub use memory::*;
 pub use owners::*;

@@ -100,6 +100,7 @@ impl Task {
         let mut task = unsafe { Box::from_raw(task) };
         task.give_up_all(entered);
         task.twin.end();
+        task.leave_spare_chunk(entered);
         if !task.core.end() {
             entered.findings.doubt(Doubt::Overflow, task.origin.site);
         }

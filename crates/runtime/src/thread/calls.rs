@@ -6,6 +6,8 @@ use std::sync::atomic::{Ordering::SeqCst, compiler_fence};
 
 /// Each call shifts the hash by this much, so it tells apart the innermost 16.
 const SHIFT: u32 = 4;
+/// The frames that a push looks back at must exist.
+const BLANK: usize = 2;
 const FIRST_CAPACITY: usize = 128;
 /// A longer stack is stored without its middle.
 const KEPT_INNER: usize = 96;
@@ -20,7 +22,7 @@ pub struct Frame {
     outer_context: u64,
 }
 
-/// `bottom` points past one blank frame, so there is always a frame below `top`.
+/// `bottom` points past the blank frames.
 #[repr(C)]
 pub struct Calls {
     pub context: Cell<u64>,
@@ -47,8 +49,8 @@ impl Calls {
             return false;
         }
         let outer_context = self.context.get();
-        // SAFETY: `top` is within the array, above its blank frame.
-        let recurses = unsafe {
+        // SAFETY: `top` is within the array, above its blank frames.
+        let (caller, its_caller) = unsafe {
             // A signal handler must find the frame taken before it is filled.
             self.top.set(top.add(1));
             compiler_fence(SeqCst);
@@ -57,16 +59,16 @@ impl Calls {
                 callee,
                 outer_context,
             });
-            (*top.sub(1)).callee == callee
+            (&*top.sub(1), &*top.sub(2))
         };
-        // Recursion would give every path through a tree of calls its own sites.
-        if !recurses {
-            self.context.set(
-                outer_context << SHIFT
-                    ^ (from as u64)
-                        .wrapping_mul(0xd6e8_feb8_6659_fd93)
-                        .rotate_left(32),
-            );
+        // Recursion, direct or through one function, would give every path its own sites.
+        if its_caller.callee == callee {
+            self.context.set(caller.outer_context);
+        } else if caller.callee != callee {
+            let call = (from as u64)
+                .wrapping_mul(0xd6e8_feb8_6659_fd93)
+                .rotate_left(32);
+            self.context.set(outer_context << SHIFT ^ call);
         }
         true
     }
@@ -148,9 +150,9 @@ impl Calls {
     #[cold]
     pub fn grow(&self) {
         let depth = self.depth();
-        let mut frames = vec![Frame::default(); (2 * depth).max(FIRST_CAPACITY) + 1];
-        frames[1..=depth].copy_from_slice(self.frames());
-        let larger = frames.leak()[1..].as_mut_ptr_range();
+        let mut frames = vec![Frame::default(); (2 * depth).max(FIRST_CAPACITY) + BLANK];
+        frames[BLANK..BLANK + depth].copy_from_slice(self.frames());
+        let larger = frames.leak()[BLANK..].as_mut_ptr_range();
         drop(Self {
             context: Cell::new(0),
             top: Cell::new(self.top.replace(larger.start.wrapping_add(depth))),
@@ -164,10 +166,10 @@ impl Drop for Calls {
     fn drop(&mut self) {
         let (bottom, limit) = (self.bottom.get(), self.limit.get());
         if !bottom.is_null() {
-            // SAFETY: `grow` leaked this array, which starts one frame lower.
+            // SAFETY: `grow` leaked this array, which starts with the blank frames.
             unsafe {
-                let len = limit.offset_from_unsigned(bottom) + 1;
-                drop(Vec::from_raw_parts(bottom.sub(1), len, len));
+                let len = limit.offset_from_unsigned(bottom) + BLANK;
+                drop(Vec::from_raw_parts(bottom.sub(BLANK), len, len));
             }
         }
     }

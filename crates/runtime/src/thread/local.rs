@@ -8,7 +8,7 @@ use fastracer_core::mix;
 use super::stack::Stack;
 use crate::check::detail::Budgets;
 use crate::check::races::Findings;
-use crate::events::{Belongings, Mode, Task};
+use crate::events::{Belongings, Mode, SpareChunk, Task};
 use crate::shadow::states::{Maker, Marks};
 use crate::shadow::{collect, objects};
 use crate::sites;
@@ -74,6 +74,7 @@ pub struct Local {
     pub maker: Maker,
     pub sites: sites::Recent,
     pub objects: objects::Spare,
+    pub spare_chunk: Option<SpareChunk>,
     pub findings: Findings,
     pub worker: Option<Box<crate::engines::Worker>>,
     pub counts: Counts,
@@ -107,6 +108,7 @@ impl Local {
             maker: Maker::new(),
             sites: sites::Recent::new(),
             objects: objects::Spare::default(),
+            spare_chunk: None,
             findings: Findings::default(),
             worker: None,
             counts: Counts::ZERO,

@@ -45,6 +45,8 @@ struct TaskNode {
     pending: AtomicU64,
     /// The latest time that has a way out other than `next`.
     leak: AtomicU64,
+    /// Labels are known from this iteration on.
+    first_labelled: AtomicU16,
     first_label: AtomicI64,
     stride: AtomicI64,
 }
@@ -86,6 +88,7 @@ impl Node {
             jump: above.map(|above| Ancestor(above.jump_for_child().into())),
             pending: AtomicU64::new(1),
             leak: AtomicU64::new(0),
+            first_labelled: AtomicU16::new(1),
             first_label: AtomicI64::new(0),
             stride: AtomicI64::new(IRREGULAR),
         };

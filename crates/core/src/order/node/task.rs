@@ -61,15 +61,25 @@ impl Node {
         let Some(task) = self.as_task() else { return };
         task.iteration.store(iteration, Release);
         let offset = label.wrapping_sub(task.first_label.load(Relaxed));
-        match iteration {
-            1 => task.first_label.store(label, Relaxed),
-            2 => task.stride.store(offset, Relaxed),
-            _ if offset
-                == task
-                    .stride
-                    .load(Relaxed)
-                    .wrapping_mul(i64::from(iteration - 1)) => {}
+        match iteration - task.first_labelled.load(Relaxed) {
+            0 => task.first_label.store(label, Relaxed),
+            1 => task.stride.store(offset, Relaxed),
+            steps if offset == task.stride.load(Relaxed).wrapping_mul(steps.into()) => {}
             _ => task.stride.store(IRREGULAR, Relaxed),
+        }
+    }
+
+    /// Lets an ended task with no child run a further iteration. Its parent must not have retired.
+    pub(crate) fn revive(&self, iteration: u16, label: i64) {
+        let Some(task) = self.as_task() else { return };
+        if self.label_of(iteration) != Some(label) {
+            task.first_labelled.store(iteration, Relaxed);
+        }
+        // First, so that the earlier iterations never look unsealed.
+        self.start_iteration(iteration, label);
+        task.pending.store(1, Release);
+        if let Some(parent) = self.parent().and_then(|parent| parent.node.as_task()) {
+            parent.pending.fetch_add(1, Relaxed);
         }
     }
 
@@ -83,7 +93,7 @@ impl Node {
     /// What the program calls an iteration, where that can be worked out.
     pub fn label_of(&self, iteration: u16) -> Option<i64> {
         let task = self.as_task()?;
-        let steps = i64::from(iteration.checked_sub(1)?);
+        let steps = i64::from(iteration.checked_sub(task.first_labelled.load(Relaxed))?);
         let stride = task.stride.load(Relaxed);
         (steps == 0 || stride != IRREGULAR).then(|| {
             task.first_label
