@@ -108,7 +108,7 @@ impl Generator<'_> {
             line,
             location: self.random.usize(..LOCATIONS),
             bytes,
-            write: line % 3 == 0,
+            write: line.is_multiple_of(3),
         }
     }
 }
