@@ -23,6 +23,8 @@ const INTEGER_PIECES: usize = 1 << 12;
 /// The most pieces in one process, after which each loop gets `LATE_PIECES`.
 const PROCESS_PIECES: usize = 1 << 22;
 const LATE_PIECES: usize = 1 << 8;
+/// A search of a vast range ends only if idle threads can keep taking the rest of it.
+const LONGEST_CHUNK: usize = 1 << 20;
 /// A source of unknown length may never stop splitting.
 const UNINDEXED_DEPTH: u32 = 12;
 /// Making and merging accumulators may take this long, or as long as the items themselves.
@@ -147,7 +149,7 @@ impl Plan {
         let [min, max] = self.bounds;
         if part.len / 2 < min {
             Step::Fold
-        } else if part.depth < self.join_depth || part.len > max {
+        } else if part.depth < self.join_depth || part.len > max.min(LONGEST_CHUNK) {
             Step::Join
         } else if self.iterates {
             Step::Iterate
