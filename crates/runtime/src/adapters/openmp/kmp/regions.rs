@@ -13,12 +13,15 @@ use crate::platform::{
     Arguments, call_with_words, caller, interceptor, next, variadic_entry_point,
 };
 
+/// The frame points to the team, and the thread to the frame.
+type Serialized = (Box<Frame>, Box<Team>);
+
 thread_local! {
     /// The clauses of the next region, which come in calls of their own.
     static THREADS: Cell<Option<i32>> = const { Cell::new(None) };
     static TEAMS: Cell<u32> = const { Cell::new(0) };
     /// The open regions with a false `if` clause, whose code the program calls itself.
-    static SERIALIZED: ManuallyDrop<RefCell<Vec<(Box<Frame>, Box<Team>)>>> =
+    static SERIALIZED: ManuallyDrop<RefCell<Vec<Serialized>>> =
         const { ManuallyDrop::new(RefCell::new(Vec::new())) };
 }
 
