@@ -94,9 +94,10 @@ fn caption(results: &Results) -> String {
         (Some(&count @ 2..), _) => format!("medians of {count} runs"),
         _ => "one run each".to_owned(),
     };
+    let sizes = results.each(|job| job.size.to_string());
     format!(
         "*Size {}, {} threads, {runs}, caps of {} s and {} MiB. {}.*",
-        conditions.size,
+        sizes.join(" and "),
         conditions.threads,
         conditions.time_cap,
         conditions.memory_cap,
