@@ -13,8 +13,8 @@ pub mod ranges;
 mod resolve;
 mod sections;
 pub mod slow;
-pub mod withdrawal;
 mod sweep;
+pub mod withdrawal;
 
 use fastracer_core::history::Kind;
 

@@ -7,6 +7,7 @@ use std::ops::Range;
 use std::sync::atomic::Ordering::Acquire;
 
 use crate::events::{self, Task};
+use crate::shadow::blocks::Block;
 use crate::shadow::{self, GRANULE, blocks, cell, chunk, states};
 use crate::sites::{self, Action};
 use crate::thread::Entered;
@@ -26,13 +27,11 @@ pub fn claim(entered: &mut Entered, task: &Task, address: usize) -> bool {
         return false;
     };
     let extent = block.start..block.start + block.size;
-    let by_thread = sites::get(block.site)
-        .is_some_and(|site| matches!(site.action, Action::Allocation { by_thread: true }));
     let owns = |owner: &u64| reaches(storage_of(entered, *owner), block.start);
     let Some(owner) = owners
         .iter()
         .map(|hold| hold.lock)
-        .filter(|_| by_thread)
+        .filter(|_| is_from_a_thread(&block))
         .find(owns)
     else {
         entered.findings.unowned = extent;
@@ -43,6 +42,11 @@ pub fn claim(entered: &mut Entered, task: &Task, address: usize) -> bool {
         entered.maker.intern(&events::owned_by([owner]), &[]),
     );
     true
+}
+
+fn is_from_a_thread(block: &Block) -> bool {
+    sites::get(block.site)
+        .is_some_and(|site| matches!(site.action, Action::Allocation { by_thread: true }))
 }
 
 /// Only storage that this thread itself used as the owner's is searched.
@@ -71,7 +75,8 @@ fn is_owned(address: usize, owner: u64) -> bool {
     })
 }
 
-/// A breadth-first search through pointers to the starts of live blocks.
+/// A breadth-first search through pointers to the starts of live blocks. It avoids those of
+/// scheduled tasks, where a runtime keeps their arguments.
 fn reaches(mut queue: Vec<Range<usize>>, goal: usize) -> bool {
     let (mut next, mut budget) = (0, BUDGET);
     let mut seen = rustc_hash::FxHashSet::default();
@@ -85,8 +90,8 @@ fn reaches(mut queue: Vec<Range<usize>>, goal: usize) -> bool {
                 return value == goal;
             }
             budget -= 1;
-            if let Some(block) =
-                blocks::starting_at(value).filter(|_| value >> 47 == 0 && seen.insert(value))
+            if let Some(block) = blocks::starting_at(value)
+                .filter(|block| value >> 47 == 0 && seen.insert(value) && is_from_a_thread(block))
             {
                 queue.push(block.start..block.start + block.size);
             }

@@ -1,6 +1,6 @@
 //! The size and origin of each heap block, kept at its first address.
 
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::chunk::{self, BLOCK_STEP, CHUNK, PAGE, Plane};
 
@@ -10,8 +10,9 @@ const FREED: u64 = 1 << SITE_BITS;
 const ODD: u64 = 2 << SITE_BITS;
 const PRESENT: u64 = 4 << SITE_BITS;
 const SIZE_SHIFT: u32 = SITE_BITS + 3;
-/// How far back the start of a block is looked for.
-const REACH: usize = 1 << 38;
+
+/// The size of the largest block so far, which is how far back the start of one can lie.
+static REACH: AtomicUsize = AtomicUsize::new(0);
 
 #[derive(Clone, Copy)]
 pub struct Block {
@@ -44,6 +45,9 @@ pub fn add(start: usize, size: usize, site: u32) {
     } else {
         0
     };
+    if size > REACH.load(Relaxed) {
+        REACH.fetch_max(size, Relaxed);
+    }
     chunk.mark_used(Plane::Blocks, start);
     chunk
         .block(start)
@@ -69,7 +73,7 @@ pub fn free(start: usize) -> Option<Block> {
 pub fn around(address: usize) -> Option<Block> {
     let covers = |block: &Block| address.wrapping_sub(block.start) < block.size;
     let mut freed = None;
-    for base in (address.saturating_sub(REACH) / CHUNK..=address / CHUNK)
+    for base in (address.saturating_sub(REACH.load(Relaxed)) / CHUNK..=address / CHUNK)
         .rev()
         .map(|index| index * CHUNK)
     {
