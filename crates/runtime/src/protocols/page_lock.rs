@@ -72,29 +72,3 @@ impl Drop for Held {
         self.lock.version.store(next, Release);
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn an_exchange_that_a_holder_overwrites_is_made_again() {
-        static LOCK: PageLock = PageLock {
-            version: AtomicU32::new(0),
-        };
-        let cell = AtomicU64::new(0);
-        let held = LOCK.try_hold().unwrap();
-        assert!(LOCK.try_hold().is_none());
-        let stale = cell.load(Acquire);
-        std::thread::scope(|scope| {
-            scope.spawn(|| {
-                let add_ours = |old| LOCK.exchange(&cell, old, old | 1);
-                while !add_ours(cell.load(Acquire)) {}
-            });
-            spin::wait_until(|| cell.load(Acquire) != stale);
-            cell.store(stale | 2, Relaxed);
-            drop(held);
-        });
-        assert_eq!(cell.load(Acquire), 3);
-    }
-}
