@@ -34,7 +34,7 @@ pub fn build(package: &Path, out: &Path) -> Result<PathBuf> {
     };
     fs_err::create_dir_all(&root)?;
 
-    let mut manifest = manifest(&version, in_checkout);
+    let mut manifest = manifest(&version);
     for part in PARTS {
         if let Some(folder) = source_beside(package, part, &version) {
             println!("cargo::rerun-if-changed={}", folder.display());
@@ -81,7 +81,7 @@ fn source_beside(package: &Path, part: &str, version: &str) -> Option<PathBuf> {
 }
 
 /// Ends in an open table of patches.
-fn manifest(version: &str, incremental: bool) -> String {
+fn manifest(version: &str) -> String {
     format!(
         r#"[workspace]
 
@@ -102,10 +102,11 @@ opt-level = 1
 panic = "abort"
 lto = false
 debug = false
-incremental = {incremental}
+incremental = false
 package.fastracer-core.opt-level = 3
 package.fastracer-engines.opt-level = 3
 package.fastracer-runtime.opt-level = 3
+package.fastracer-runtime.codegen-units = 1
 
 [patch.crates-io]
 "#
