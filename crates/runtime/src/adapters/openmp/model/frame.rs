@@ -38,8 +38,9 @@ pub struct Frame {
     /// Whether the code may have learnt its thread number.
     pub knows_number: Cell<bool>,
     pub limits: Cell<Limits>,
-    /// The open `taskgroup` regions, innermost last, each with the place where it began.
-    pub groups: RefCell<Vec<(*mut Scope, usize)>>,
+    /// The open `taskgroup` regions, innermost last, each with the place where it began and
+    /// whether that was inside a share of a worksharing construct.
+    pub groups: RefCell<Vec<(*mut Scope, usize, bool)>>,
     pub siblings: RefCell<Siblings>,
     pub work: Worksharing,
     pub shares: Shares,

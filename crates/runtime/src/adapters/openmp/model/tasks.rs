@@ -191,14 +191,19 @@ pub fn begin_group(pc: usize) {
         become_parent(frame);
         scope = events::scope_begin(c"omp taskgroup", pc);
     }
-    frame.groups.borrow_mut().push((scope, pc));
+    let in_share = frame.shares.is_open();
+    frame.groups.borrow_mut().push((scope, pc, in_share));
 }
 
 pub fn end_group(wait: impl FnOnce()) {
     stock::library(wait);
     let frame = frame::current();
     let group = frame.groups.borrow_mut().pop();
-    if let Some((scope, _)) = group.filter(|(scope, _)| !scope.is_null()) {
+    if let Some((scope, _, in_share)) = group.filter(|(scope, ..)| !scope.is_null()) {
+        if !in_share {
+            // The group of a loop's task reduction ends before the loop's barrier.
+            share::close(frame, true);
+        }
         share::prepare_for_tasks(frame);
         // SAFETY: groups nest, and the task that opened this one is current again.
         unsafe { events::scope_end(scope) };
@@ -209,11 +214,11 @@ pub fn end_group(wait: impl FnOnce()) {
 /// A barrier ends the member's task, and so its groups. Returns where each began, outermost first.
 pub fn suspend_groups(frame: &Frame) -> Vec<usize> {
     let groups = frame.groups.take();
-    for &(scope, _) in groups.iter().rev() {
+    for &(scope, ..) in groups.iter().rev() {
         // SAFETY: the scopes are the member's, taken from the innermost outwards.
         unsafe { events::scope_end(scope) };
     }
-    groups.into_iter().map(|(_, pc)| pc).collect()
+    groups.into_iter().map(|(_, pc, _)| pc).collect()
 }
 
 /// The current code is about to use its thread's copy of a task reduction's variable.
