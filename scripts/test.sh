@@ -4,4 +4,5 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 scripts/install-packages.sh run test
+command -v cargo-nextest >/dev/null || cargo install --locked cargo-nextest
 cargo test --release --locked --workspace --no-fail-fast "$@"
