@@ -56,7 +56,7 @@ fn storage_of(entered: &Entered, owner: u64) -> Vec<Range<usize>> {
         .iter()
         .filter(|_| owner == entered.owner);
     let declared = entered
-        .early_storage
+        .declared_storage
         .iter()
         .filter(|(known, range)| *known == owner && is_owned(range.start, owner));
     thread_locals

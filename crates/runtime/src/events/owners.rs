@@ -12,8 +12,8 @@ use crate::thread::{self, Entered};
 
 /// Sets owners and slots apart from real locks.
 const PSEUDO: u64 = 1 << 63;
-/// How many pieces of storage a thread remembers for blocks that it allocated serially.
-const EARLY_STORAGE: usize = 64;
+/// How many pieces of storage a thread remembers for blocks that serial code hangs from them.
+const DECLARED_STORAGE: usize = 64;
 /// A task acts for this many owners at most, the latest. A long-lived one meets any number.
 const OWNERS: usize = 16;
 
@@ -72,12 +72,10 @@ pub fn own(owner: u64, address: usize, size: usize) {
         storage.clone(),
         entered.maker.intern(&owned_by([owner]), &[]),
     );
-    if entered.with_task(|_, task| task.is_thread) == Some(true) {
-        if entered.early_storage.len() == EARLY_STORAGE {
-            entered.early_storage.remove(0);
-        }
-        entered.early_storage.push((owner | PSEUDO, storage));
+    if entered.declared_storage.len() == DECLARED_STORAGE {
+        entered.declared_storage.remove(0);
     }
+    entered.declared_storage.push((owner | PSEUDO, storage));
 }
 
 /// The current task's frames, now and later, belong to `owner`.

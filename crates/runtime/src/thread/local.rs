@@ -81,8 +81,8 @@ pub struct Local {
     /// The owner that stands for the thread.
     pub owner: u64,
     pub thread_locals: Vec<Range<usize>>,
-    /// Storage that the thread's own task declared for an owner, the latest last.
-    pub early_storage: Vec<(u64, Range<usize>)>,
+    /// Storage that this thread declared for an owner, the latest last.
+    pub declared_storage: Vec<(u64, Range<usize>)>,
     /// How many requests to ignore accesses are in force.
     pub ignoring: u32,
     /// Whether every access must take the slow path, as when it is counted.
@@ -114,7 +114,7 @@ impl Local {
             counts: Counts::ZERO,
             owner,
             thread_locals: Vec::new(),
-            early_storage: Vec::new(),
+            declared_storage: Vec::new(),
             ignoring: 0,
             watches_all: options.stats,
             budgets: Budgets::new(options.history),
