@@ -29,10 +29,23 @@ pub fn compile(compiler: &Compiler, line: &CommandLine) -> Result<ExitStatus> {
         return compiler.run(line.words());
     }
     let line = &on_host(compiler, line);
-    let sources = Source::with_directives(compiler, line)?;
-    if sources.is_empty() {
-        return compiler.run(line.words());
+    let mut unread = Vec::new();
+    let sources = Source::with_directives(compiler, line, &mut unread)?;
+    let status = match sources.is_empty() {
+        true => compiler.run(line.words())?,
+        false => compile_marked(compiler, line, &sources)?,
+    };
+    if status.success() && !unread.is_empty() {
+        explain_unmarked(&unread);
     }
+    Ok(status)
+}
+
+fn compile_marked(
+    compiler: &Compiler,
+    line: &CommandLine,
+    sources: &[Source],
+) -> Result<ExitStatus> {
     let status = compiler.run(syntax_check(compiler, line).words())?;
     if !status.success() {
         return Ok(status);
@@ -41,7 +54,7 @@ pub fn compile(compiler: &Compiler, line: &CommandLine) -> Result<ExitStatus> {
     let folder = tempfile::tempdir()?;
     let mut complaint = Vec::new();
     for depth in [Depth::Full, Depth::Warnings] {
-        let output = compiler.capture(marked(compiler, line, &sources, depth, folder.path())?)?;
+        let output = compiler.capture(marked(compiler, line, sources, depth, folder.path())?)?;
         if output.status.success() {
             io::stdout().write_all(&output.stdout)?;
             io::stderr().write_all(&output.stderr)?;

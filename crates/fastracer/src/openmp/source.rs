@@ -8,7 +8,7 @@ use anyhow::Result;
 use super::fortran::Form;
 use super::mark::Depth;
 use super::{c, fortran, text, without, writes_dependencies};
-use crate::compiler::{Argument, CommandLine, Compiler, Language};
+use crate::compiler::{Argument, CommandLine, Compiler, Family, Language};
 use crate::process::joined;
 
 #[derive(Clone, Copy)]
@@ -27,8 +27,13 @@ pub struct Source {
 }
 
 impl Source {
-    /// The sources of `line` that need marks. One that cannot be read is left to the compiler.
-    pub fn with_directives(compiler: &Compiler, line: &CommandLine) -> Result<Vec<Self>> {
+    /// The sources of `line` that need marks. One that cannot be read is left to the compiler, and
+    /// what the preprocessor said of it goes to `complaint`.
+    pub fn with_directives(
+        compiler: &Compiler,
+        line: &CommandLine,
+        complaint: &mut Vec<u8>,
+    ) -> Result<Vec<Self>> {
         let mut sources = Vec::new();
         let mut forced = None;
         for (index, argument) in line.arguments.iter().enumerate() {
@@ -49,7 +54,7 @@ impl Source {
                 _ => Syntax::Cxx,
             };
             let text = match needs_preprocessing(line, path, *language, forced) {
-                true => preprocess(compiler, line, index)?,
+                true => preprocess(compiler, line, index, complaint)?,
                 false => fs_err::read(path).ok(),
             };
             let Some(text) = text else { continue };
@@ -167,7 +172,12 @@ fn form(line: &CommandLine, path: &Path, forced: Option<&OsStr>) -> Form {
 }
 
 /// None if the preprocessor fails.
-fn preprocess(compiler: &Compiler, line: &CommandLine, index: usize) -> Result<Option<Vec<u8>>> {
+fn preprocess(
+    compiler: &Compiler,
+    line: &CommandLine,
+    index: usize,
+    complaint: &mut Vec<u8>,
+) -> Result<Option<Vec<u8>>> {
     let mut alone = line.clone();
     let mut indices = 0..;
     alone.arguments.retain(|argument| {
@@ -177,6 +187,13 @@ fn preprocess(compiler: &Compiler, line: &CommandLine, index: usize) -> Result<O
     });
     let mut alone = without(&alone, &["-o", "--output", "-save-temps", "-P"]);
     alone.append(["-E", "-w"]);
+    if compiler.family == Family::Clang {
+        // Under `-Werror`, the linker's options would be an error here.
+        alone.append(["-Qunused-arguments"]);
+    }
     let output = compiler.capture(alone.words())?;
+    if !output.status.success() {
+        complaint.extend(output.stderr);
+    }
     Ok(output.status.success().then_some(output.stdout))
 }
