@@ -28,7 +28,8 @@ fn it_finds_onetbb_through_a_header_and_limits_its_threads() {
            #include "pool.h"
            int main() { std::printf("%s %d\n", WORD, tbb::this_task_arena::max_concurrency()); }"#,
         );
-    let ran = project.shell(r#"fastracer check a.cpp -I include -DWORD='"threads"' --threads 1"#);
+    // Otherwise one thread poses as two.
+    let ran = project.shell(r#"FASTRACER_OPTIONS=split=off fastracer check a.cpp -I include -DWORD='"threads"' --threads 1"#);
     ran.succeeds().prints("threads 1");
 }
 

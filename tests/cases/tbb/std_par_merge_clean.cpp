@@ -1,4 +1,5 @@
 // Sorts and merges large enough to split their merging, then a search that cancels its loop.
+// flags: -Wno-deprecated-declarations
 #include <algorithm>
 #include <execution>
 #include <vector>
