@@ -14,7 +14,6 @@ pub use pthread::watch_exit;
 
 /// Runs once, in library mode, before any checked code.
 pub fn start() {
-    crate::platform::resolve_all();
     process::start();
     libc::start();
     watch_exit();

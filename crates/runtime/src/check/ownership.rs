@@ -4,11 +4,10 @@
 //! first used in serial code. It is the latter if the owner's storage points to it.
 
 use std::ops::Range;
-use std::sync::atomic::Ordering::Acquire;
 
 use crate::events::{self, Task};
 use crate::shadow::blocks::Block;
-use crate::shadow::{self, GRANULE, blocks, cell, chunk, states};
+use crate::shadow::{self, GRANULE, blocks, states};
 use crate::sites::{self, Action};
 use crate::thread::Entered;
 
@@ -66,13 +65,8 @@ fn storage_of(entered: &Entered, owner: u64) -> Vec<Range<usize>> {
 }
 
 fn is_owned(address: usize, owner: u64) -> bool {
-    chunk::find(address).is_some_and(|chunk| {
-        // SAFETY: the thread is in the runtime.
-        unsafe { states::get(cell::state(chunk.cell(address).load(Acquire))) }
-            .marks
-            .owners
-            .contains(owner)
-    })
+    // SAFETY: the thread is in the runtime.
+    unsafe { states::at(address) }.is_some_and(|state| state.marks.owners.contains(owner))
 }
 
 /// A breadth-first search through pointers to the starts of live blocks. It avoids those of

@@ -1,7 +1,7 @@
 //! Counts racing pairs, and turns the first of each kind into data for the report.
 
 use std::ops::Range;
-use std::sync::atomic::Ordering::{Acquire, Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 
 use fastracer_core::history::{Doubt, Entry, Pair};
@@ -10,7 +10,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::Op;
 use crate::events::{self, Task};
 use crate::reporting::{self, RawAccess, RawLock, RawMemory, RawRace, RawSpawn};
-use crate::shadow::{blocks, cell, chunk, states};
+use crate::shadow::{blocks, states};
 use crate::sites::{self, Action};
 use crate::spin::SpinLock;
 use crate::thread::{Entered, world};
@@ -97,12 +97,9 @@ pub fn found(entered: &mut Entered, task: &mut Task, pair: Pair) -> bool {
 fn describe(pair: &Pair, possible_hand_off: bool) -> RawRace {
     let common = pair.earlier.label.bytes & pair.later.label.bytes;
     let address = pair.location + common.trailing_zeros() as usize;
-    let is_thread_local = chunk::find(address).is_some_and(|chunk| {
-        // SAFETY: the thread is in the runtime.
-        unsafe { states::get(cell::state(chunk.cell(address).load(Acquire))) }
-            .marks
-            .thread_local
-    });
+    // SAFETY: the thread is in the runtime.
+    let is_thread_local =
+        unsafe { states::at(address) }.is_some_and(|state| state.marks.thread_local);
     let memory = if is_thread_local {
         RawMemory::ThreadLocal
     } else {

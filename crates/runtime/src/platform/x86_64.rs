@@ -68,65 +68,51 @@ pub fn stack_pointer() -> usize {
     pointer
 }
 
-/// Exports the C symbol `$name`, which notes its caller and continues in `$target`, an
-/// `extern "C"` or `extern "C-unwind"` function of any signature.
-macro_rules! entry_point {
-    ($name:expr => $target:path) => {
+/// Exports the C symbol `$name`, which runs some instructions and continues in `$target`.
+macro_rules! shim {
+    ($name:expr => $target:path, $($instruction:literal),+) => {
         const _: () = {
             #[unsafe(naked)]
             #[unsafe(export_name = $name)]
             unsafe extern "C" fn entry() {
-                // r10 and r11 carry no argument and need not be kept.
                 ::std::arch::naked_asm!(
                     ".cfi_startproc",
-                    "mov r10, qword ptr [rip + fastracer_thread_words@gottpoff]",
-                    "mov r11, qword ptr [rsp]",
-                    "mov qword ptr fs:[r10 + 8], r11",
+                    $($instruction,)+
                     "jmp {target}",
                     ".cfi_endproc",
                     target = sym $target,
                 )
             }
         };
+    };
+}
+
+/// Exports the C symbol `$name`, which notes its caller and continues in `$target`, an
+/// `extern "C"` or `extern "C-unwind"` function of any signature.
+macro_rules! entry_point {
+    ($name:expr => $target:path) => {
+        // r10 and r11 carry no argument and need not be kept.
+        $crate::platform::shim!(
+            $name => $target,
+            "mov r10, qword ptr [rip + fastracer_thread_words@gottpoff]",
+            "mov r11, qword ptr [rsp]",
+            "mov qword ptr fs:[r10 + 8], r11"
+        );
     };
 }
 
 /// Exports the one-argument C symbol `$name`, which passes `$target` its return address too.
 macro_rules! hook {
     ($name:expr => $target:path) => {
-        const _: () = {
-            #[unsafe(naked)]
-            #[unsafe(export_name = $name)]
-            unsafe extern "C" fn entry() {
-                ::std::arch::naked_asm!(
-                    ".cfi_startproc",
-                    "mov rsi, qword ptr [rsp]",
-                    "jmp {target}",
-                    ".cfi_endproc",
-                    target = sym $target,
-                )
-            }
-        };
+        $crate::platform::shim!($name => $target, "mov rsi, qword ptr [rsp]");
     };
 }
 
 /// Like [`hook!`], but passes the caller's stack pointer.
 macro_rules! stack_hook {
     ($name:expr => $target:path) => {
-        const _: () = {
-            #[unsafe(naked)]
-            #[unsafe(export_name = $name)]
-            unsafe extern "C" fn entry() {
-                ::std::arch::naked_asm!(
-                    ".cfi_startproc",
-                    "lea rsi, [rsp + 8]",
-                    "jmp {target}",
-                    ".cfi_endproc",
-                    target = sym $target,
-                )
-            }
-        };
+        $crate::platform::shim!($name => $target, "lea rsi, [rsp + 8]");
     };
 }
 
-pub(crate) use {entry_point, hook, stack_hook};
+pub(crate) use {entry_point, hook, shim, stack_hook};

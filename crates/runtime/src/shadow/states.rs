@@ -2,7 +2,8 @@
 //! thread that reuses that drops the content.
 
 use std::cell::UnsafeCell;
-use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::Ordering::{Acquire, Relaxed};
+use std::sync::atomic::{AtomicU64, AtomicUsize};
 
 use fastracer_core::history::{Draft, Entry};
 use fastracer_core::locks::Lockset;
@@ -11,6 +12,7 @@ use fastracer_core::mix;
 use smallvec::SmallVec;
 
 use super::slab::{Segments, Slab};
+use super::{cell, chunk};
 
 /// The state of memory that nothing is known about.
 pub const EMPTY: u32 = 0;
@@ -97,6 +99,16 @@ pub(super) fn hash_of(marks: &Marks, entries: &[Draft]) -> Option<u64> {
 pub unsafe fn get<'a>(number: u32) -> &'a State {
     // SAFETY: by the caller's word the state is complete and stays. Slot 0 is never written.
     unsafe { &*SLAB.get(number).0.get() }
+}
+
+/// The state of `address`, if it has a shadow.
+///
+/// # Safety
+/// The thread is in the runtime for as long as it keeps the reference.
+pub unsafe fn at<'a>(address: usize) -> Option<&'a State> {
+    let cell = chunk::find(address)?.cell(address).load(Acquire);
+    // SAFETY: by the caller's word, and the number is from a cell.
+    Some(unsafe { get(cell::state(cell)) })
 }
 
 /// One thread's means of making states. It finds most that it made before.
