@@ -1,77 +1,165 @@
 //! The instrumentation pass finds what the stock hooks find, at the same lines.
 
-mod generate;
+mod c;
+mod draft;
+mod rust;
 #[path = "../support/mod.rs"]
 mod support;
 
 use std::collections::BTreeSet;
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use generate::{Generator, Loops};
+use c::Loops;
 use support::{Project, RACE_STATUS, Toolchain, racing_lines};
 
-const KERNELS: usize = 40;
+type Races = BTreeSet<[u32; 2]>;
 
 /// `PASS_SEEDS=100..200` tries others.
-fn seeds() -> Range<u64> {
-    let seeds = std::env::var("PASS_SEEDS").unwrap_or("0..3".into());
+fn seeds(usual: Range<u64>) -> Range<u64> {
+    let Ok(seeds) = std::env::var("PASS_SEEDS") else {
+        return usual;
+    };
     let (first, end) = seeds.split_once("..").expect("PASS_SEEDS is FIRST..END");
     first.parse().unwrap()..end.parse().unwrap()
 }
 
-fn races(project: &Project, pass: &str, flags: &str) -> BTreeSet<[u32; 2]> {
-    let build = format!("FASTRACER_PASS={pass} fastracer cc -w {flags} loops.c -pthread");
-    project.shell(&build).succeeds();
-    let run = project.shell(
-        "OMP_NUM_THREADS=2 FASTRACER_OPTIONS=json=races.json timeout 60 ./a.out 2>/dev/null",
-    );
-    run.exits(RACE_STATUS);
-    BTreeSet::from_iter(racing_lines(&project.report("races.json"), "loops.c"))
+/// A generated program. A copy outlives the test, for whoever looks into a failure.
+struct Subject {
+    project: Project,
+    file: &'static str,
+    copy: PathBuf,
+    level: u8,
 }
 
-/// The optimiser drops and moves accesses before any instrumentation sees them. So the races of the
-/// unoptimised program bound what may be found, and those that the stock hooks keep must be.
-fn compare(toolchain: Toolchain, name: &str, seed: u64, source: &str, flags: &str) {
-    let project = Project::new(toolchain);
-    project.write("loops.c", source);
-    let kept = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("{name}-{seed}.c"));
-    std::fs::write(&kept, source).unwrap();
-    let level = ["-O2", "-O3", "-O1"][seed as usize % 3];
-    let verify = match toolchain {
-        Toolchain::Gcc => "-fchecking",
-        Toolchain::Clang => "-fverify-intermediate-code",
-    };
-    let truth = races(&project, "off", &format!("-O0 {flags}"));
-    let stock = races(&project, "off", &format!("{level} {flags}"));
-    let ours = races(&project, "on", &format!("{level} {flags} {verify}"));
-
-    let lost: Vec<_> = (&(&stock & &truth) - &ours).into_iter().collect();
-    let invented: Vec<_> = (&(&ours - &truth) - &stock).into_iter().collect();
-    assert!(
-        lost.is_empty() && invented.is_empty(),
-        "{toolchain:?} {level} {}: lost {lost:?}, invented {invented:?}",
-        kept.display()
-    );
-}
-
-fn compare_generated(loops: Loops, flags: &str) {
-    for seed in seeds() {
-        let source = Generator::new(loops, seed).program(KERNELS);
-        for toolchain in Toolchain::ALL {
-            compare(toolchain, &format!("{loops:?}"), seed, &source, flags);
+impl Subject {
+    fn new(toolchain: Toolchain, file: &'static str, seed: u64, source: &str) -> Self {
+        let project = Project::new(toolchain)
+            .with("OMP_NUM_THREADS", "2")
+            .with("RAYON_NUM_THREADS", "1");
+        project.write(file, source);
+        let copy = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("{seed}-{file}"));
+        std::fs::write(&copy, source).unwrap();
+        Self {
+            project,
+            file,
+            copy,
+            level: [3, 2, 1][seed as usize % 3],
         }
+    }
+
+    fn races(&self, pass: &str, build: &str) -> Races {
+        let build = format!("export FASTRACER_PASS={pass}; {build}");
+        self.project.shell(&build).succeeds();
+        // A capped history drops pairs of lines, and not the same ones in every run.
+        let run = "FASTRACER_OPTIONS=json=races.json,history=0 timeout 300 ./a.out 2>/dev/null";
+        self.project.shell(run).exits(RACE_STATUS);
+        Races::from_iter(racing_lines(&self.project.report("races.json"), self.file))
+    }
+
+    /// The optimiser drops and moves accesses before any instrumentation sees them. So the races of
+    /// the unoptimised program bound what may be found, and those that the stock hooks keep must be.
+    ///
+    /// `build` gives the command that makes `a.out` at an optimisation level.
+    fn compare(&self, compiler: &str, build: impl Fn(u8) -> String) {
+        let truth = self.races("off", &build(0));
+        let stock = self.races("off", &build(self.level));
+        let ours = self.races("on", &build(self.level));
+
+        let required = &stock & &truth;
+        let lost = &required - &ours;
+        let invented = &(&ours - &truth) - &stock;
+        let name = format!("{compiler} -O{} {}", self.level, self.copy.display());
+        println!(
+            "{name}: {} of {} pairs are required",
+            required.len(),
+            truth.len()
+        );
+        assert!(
+            2 * required.len() > truth.len(),
+            "{name}: too little is left to compare"
+        );
+        assert!(
+            lost.is_empty() && invented.is_empty(),
+            "{name}: lost {lost:?}, invented {invented:?}"
+        );
+    }
+}
+
+fn compare_c(loops: Loops, usual_seeds: Range<u64>, kernels: usize) {
+    let (driver, file, flags) = match loops {
+        Loops::Sequential => ("cc", "sequential.c", ""),
+        Loops::Parallel => ("cc", "openmp.c", "-fopenmp"),
+        Loops::Tbb => ("c++", "tbb.cpp", "-std=c++17 -ltbb"),
+    };
+    for seed in seeds(usual_seeds) {
+        let source = c::Generator::new(loops, seed).program(kernels);
+        for toolchain in Toolchain::ALL {
+            let verify = match toolchain {
+                Toolchain::Gcc => "-fchecking",
+                Toolchain::Clang => "-fverify-intermediate-code",
+            };
+            Subject::new(toolchain, file, seed, &source).compare(toolchain.name(), |level| {
+                format!("fastracer {driver} -w -O{level} {verify} {file} {flags} -pthread")
+            });
+        }
+    }
+}
+
+fn compare_rust(loops: rust::Loops, usual_seeds: Range<u64>, kernels: usize) {
+    let (file, dependencies) = match loops {
+        rust::Loops::Sequential => ("sequential.rs", ""),
+        rust::Loops::Rayon => ("rayon.rs", "rayon = '=1.12.0'"),
+    };
+    // rayon's loops are generic, so they are optimised with the program. The rest of rayon is not,
+    // and is built only once with the pass and once without.
+    let manifest = format!(
+        "package = {{ name = 'loops', edition = '2021' }}
+        bin = [{{ name = 'loops', path = '{file}' }}]
+        dependencies = {{ {dependencies} }}
+        profile.release = {{ opt-level = 0, debug = 1 }}"
+    );
+    let target = format!(
+        "'{}/pass-{loops:?}-'$FASTRACER_PASS",
+        env!("CARGO_TARGET_TMPDIR")
+    );
+    for seed in seeds(usual_seeds) {
+        let source = rust::Generator::new(loops, seed).program(kernels);
+        let subject = Subject::new(Toolchain::Gcc, file, seed, &source);
+        subject.project.write("Cargo.toml", &manifest);
+        subject.compare("rustc", |level| {
+            format!(
+                "cargo fastracer build --release --target-dir {target} \
+                    --config profile.release.package.loops.opt-level={level}
+                cp {target}/fastracer/*/release/loops a.out"
+            )
+        });
     }
 }
 
 #[test]
 fn sequential_loops_race_at_the_same_lines() {
-    compare_generated(Loops::Sequential, "");
+    compare_c(Loops::Sequential, 0..3, 40);
 }
 
 #[test]
 fn parallel_loops_race_at_the_same_lines() {
-    compare_generated(Loops::Parallel, "-fopenmp");
+    compare_c(Loops::Parallel, 0..3, 40);
+}
+
+#[test]
+fn tbb_loops_race_at_the_same_lines() {
+    compare_c(Loops::Tbb, 1..2, 12);
+}
+
+#[test]
+fn rust_loops_race_at_the_same_lines() {
+    compare_rust(rust::Loops::Sequential, 0..1, 200);
+}
+
+#[test]
+fn rayon_loops_race_at_the_same_lines() {
+    compare_rust(rust::Loops::Rayon, 0..1, 24);
 }
 
 /// The hooks that a file with `source` calls, other than those around each function.
