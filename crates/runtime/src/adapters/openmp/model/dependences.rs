@@ -119,6 +119,11 @@ impl Links {
         }
     }
 
+    /// Has the task post its end to `mailbox` too.
+    pub fn report_to(&mut self, mailbox: Arc<Mailbox>) {
+        self.sets.push((mailbox, false));
+    }
+
     pub fn sets(&self) -> impl Iterator<Item = Arc<Mailbox>> {
         self.sets.iter().map(|(set, _)| set.clone())
     }

@@ -4,6 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::ptr::{self, null_mut};
 
 use super::dependences::Siblings;
+use super::offspring::Offspring;
 use super::share::Shares;
 use super::team::{Limits, Team};
 use super::worksharing::Worksharing;
@@ -44,6 +45,7 @@ pub struct Frame {
     pub siblings: RefCell<Siblings>,
     pub work: Worksharing,
     pub shares: Shares,
+    pub offspring: Offspring,
 }
 
 impl Frame {
@@ -61,6 +63,7 @@ impl Frame {
             siblings: RefCell::default(),
             work: Worksharing::default(),
             shares: Shares::default(),
+            offspring: Offspring::default(),
         }
     }
 
@@ -72,6 +75,12 @@ impl Frame {
     pub fn outer(&self) -> Option<&Frame> {
         // SAFETY: frames nest, so the outer one lives longer.
         unsafe { self.outer.get().as_ref() }
+    }
+
+    /// The scope that joins the tasks which a member creates now.
+    pub fn innermost_scope(&self) -> *mut Scope {
+        let group = self.groups.borrow().last().map(|(scope, ..)| *scope);
+        group.unwrap_or(self.team().scope)
     }
 
     /// Makes this the thread's current frame. It must not move until [`Self::leave`].

@@ -8,6 +8,7 @@ pub mod dependences;
 pub mod exclusion;
 pub mod frame;
 pub mod league;
+pub mod offspring;
 pub mod ordered;
 pub mod share;
 pub mod simd;
@@ -48,6 +49,10 @@ impl Mailbox {
     /// Like [`Self::post`], for a sender that follows all earlier ones or makes them obsolete.
     pub fn replace(&self, message: Message) {
         *locked(&self.0) = Some(message);
+    }
+
+    pub fn clear(&self) {
+        *locked(&self.0) = None;
     }
 
     pub fn is_empty(&self) -> bool {

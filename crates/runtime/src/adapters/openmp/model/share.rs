@@ -1,24 +1,25 @@
 //! The logical tasks behind a member's *share* of a worksharing construct.
 //!
-//! A share is one task in a scope of its own, cut into iterations. It follows the member's own
-//! code, which is the same on all members. It must not follow the share of an earlier `nowait`
-//! construct, though, which another member might have run. So from then on shares hang from a
-//! *carrier*: a task of the team that knows only what the member did before that construct, and the
-//! shares that OpenMP promises to the same thread.
+//! A share is a child of the member, cut into iterations. The member waits for it as for any child,
+//! so the explicit tasks of its iterations go on. It follows the member's own code, which is the
+//! same on all members. It must not follow the share of an earlier `nowait` construct, though, which
+//! another member might have run. So from then on shares hang from a *carrier*: a task of the team
+//! that knows only what the member did before that construct, and the shares that OpenMP promises
+//! to the same thread. A member that has tasks of its own needs a carrier too, to wait in its place.
 //!
-//! Explicit tasks may outlive the scope, so a share that creates one leaves it. If a barrier will
-//! join it, it goes on as a child with no scope. Otherwise it is *folded* into the member, whose
-//! `taskwait` must find those tasks. Races between one thread's work on either side of that step
-//! are missed.
+//! A `single` or `masked` block often creates most of a program's tasks. It is a task in a scope of
+//! its own until then, and is *folded* into the member, whose children they become.
 
 use std::cell::{Cell, RefCell};
 use std::ptr::null_mut;
+use std::sync::Arc;
 
 use super::frame::{Frame, Role};
-use super::slots;
 use super::worksharing::{Kind, Site};
+use super::{Mailbox, slots};
 use crate::adapters::openmp::stock;
 use crate::events::{self, Message, Scope, Task};
+use crate::reporting::{self, Engine};
 
 /// Constructs with one kind and chunk size give the same work to the same thread.
 type Lane = (Kind, i64);
@@ -26,8 +27,7 @@ type Lane = (Kind, i64);
 #[derive(Clone, Copy)]
 struct Share {
     site: Site,
-    pc: usize,
-    /// Null if it has none.
+    /// Null unless it is folded when it needs tasks.
     scope: *mut Scope,
     /// The task that began it: the member, or else a carrier.
     opener: *mut Task,
@@ -38,8 +38,6 @@ struct Share {
 #[derive(Default)]
 pub struct Shares {
     current: Cell<Option<Share>>,
-    /// Whether the member itself has tasks that it has not waited for.
-    pub has_children: Cell<bool>,
     /// What the member did before the first `nowait` construct since it last synchronised.
     prologue: RefCell<Option<Message>>,
     lanes: RefCell<Vec<(Lane, Message)>>,
@@ -56,12 +54,6 @@ impl Shares {
             self.lanes.borrow_mut().clear();
         }
     }
-
-    /// Whether a share of `site` can keep the tasks that it creates apart from the member's.
-    fn may_stay_apart(&self, site: Site) -> bool {
-        let is_joined_later = !matches!(site.kind, Kind::Distribute | Kind::Loop) && !site.nowait;
-        is_joined_later && !site.kind.is_one_block() && !self.has_children.get()
-    }
 }
 
 fn lane(site: Site) -> Option<Lane> {
@@ -72,26 +64,40 @@ fn lane(site: Site) -> Option<Lane> {
     is_fixed.then_some((site.kind, site.chunk))
 }
 
+/// Whether the member goes on after the construct with no barrier.
+fn lacks_barrier(site: Site) -> bool {
+    site.nowait || matches!(site.kind, Kind::Distribute | Kind::Loop)
+}
+
+fn may_fold(frame: &Frame, site: Site) -> bool {
+    let hides_nothing = frame.shares.prologue.borrow().is_none();
+    // The other engines know only joins that take all descendants.
+    reporting::options().engine != Engine::Fastracer
+        || (site.kind.is_one_block() && (hides_nothing || site.nowait))
+}
+
 #[cold]
 pub fn open(frame: &Frame, site: Site, pc: usize) {
-    let shares = &frame.shares;
     let construct = site.kind.construct(site.is_fortran);
-    let mut member = null_mut();
-    let mut prologue = shares.prologue.borrow_mut();
-    if let Some(prologue) = &*prologue {
-        // SAFETY: the team's scope is open, and the task is new.
-        member = unsafe { frame.switch(events::fork_as(frame.team().scope, construct, pc)) };
-        events::receive(prologue);
-        let lanes = shares.lanes.borrow();
-        if let Some((_, earlier)) = lanes.iter().find(|(it, _)| Some(*it) == lane(site)) {
-            events::receive(earlier);
-        }
-    } else if site.nowait {
-        *prologue = Some(events::send());
-    }
-    // A scope lets the next barrier drop all history, which matters only after a loop.
-    let in_scope = site.kind != Kind::Section || !shares.may_stay_apart(site);
-    begin(frame, site, pc, member, in_scope);
+    let may_fold = may_fold(frame, site);
+    let member = pass_to_carrier(frame, site, pc, may_fold);
+    let scope = match may_fold {
+        true => events::scope_begin(construct, pc),
+        false => null_mut(),
+    };
+    // SAFETY: the scope is open, there is no group, and the task is new.
+    let opener = unsafe {
+        frame.switch(match may_fold {
+            true => events::fork(scope),
+            false => events::spawn(null_mut(), construct, pc),
+        })
+    };
+    frame.shares.current.set(Some(Share {
+        site,
+        scope,
+        opener,
+        member,
+    }));
 
     if site.kind == Kind::Masked {
         // Its code knows which thread runs it.
@@ -101,35 +107,26 @@ pub fn open(frame: &Frame, site: Site, pc: usize) {
     }
 }
 
-fn begin(frame: &Frame, site: Site, pc: usize, member: *mut Task, in_scope: bool) {
-    let construct = site.kind.construct(site.is_fortran);
-    let scope = if in_scope {
-        events::scope_begin(construct, pc)
-    } else {
-        null_mut()
-    };
-    // SAFETY: the scope is open, there is no group, and the task is new.
-    let opener = unsafe {
-        frame.switch(match in_scope {
-            true => events::fork(scope),
-            false => events::spawn(null_mut(), construct, pc),
-        })
-    };
-    frame.shares.current.set(Some(Share {
-        site,
-        pc,
-        scope,
-        opener,
-        member,
-    }));
-}
-
-fn return_to_opener(frame: &Frame, share: Share) {
-    // SAFETY: the opener has waited since `begin`, and the scope is its innermost.
-    unsafe {
-        frame.switch_for_good(share.opener);
-        events::scope_end(share.scope);
+/// Returns the member's task, or null if the share needs no carrier.
+fn pass_to_carrier(frame: &Frame, site: Site, pc: usize, may_fold: bool) -> *mut Task {
+    let mut prologue = frame.shares.prologue.borrow_mut();
+    let has_tasks = frame.offspring.of_member.get() && frame.role.get() == Role::Implicit;
+    let is_needed = prologue.is_some() || (has_tasks && !may_fold);
+    if is_needed || site.nowait {
+        prologue.get_or_insert_with(events::send);
     }
+    let Some(prologue) = prologue.as_ref().filter(|_| is_needed) else {
+        return null_mut();
+    };
+    let construct = site.kind.construct(site.is_fortran);
+    // SAFETY: the scope is open, and the task is new.
+    let member = unsafe { frame.switch(events::fork_as(frame.innermost_scope(), construct, pc)) };
+    events::receive(prologue);
+    let lanes = frame.shares.lanes.borrow();
+    if let Some((_, earlier)) = lanes.iter().find(|(it, _)| Some(*it) == lane(site)) {
+        events::receive(earlier);
+    }
+    member
 }
 
 /// Unless the member `goes_on` before a barrier, nothing needs to be told of the share.
@@ -140,11 +137,15 @@ pub fn close(frame: &Frame, goes_on: bool) {
     if share.site.kind == Kind::Masked && !frame.knows_number.get() {
         events::drop_slot();
     }
-    return_to_opener(frame, share);
-    if share.scope.is_null() && share.site.kind == Kind::Taskloop {
-        // Whoever waits for the loop's task waits for its iterations.
+    // SAFETY: the opener has waited since `open`, and the scope is null or its innermost.
+    unsafe {
+        frame.switch_for_good(share.opener);
+        events::scope_end(share.scope);
+    }
+    if share.scope.is_null() {
         events::wait_children();
     }
+    frame.offspring.end_construct();
     let carried = !share.member.is_null();
     let lane = lane(share.site).filter(|_| share.site.nowait);
     let done = (goes_on && (carried || lane.is_some())).then(events::send);
@@ -176,17 +177,48 @@ pub fn prepare_for_tasks(frame: &Frame) {
         return;
     }
     if frame.work.count.get() > 1 {
-        let message = "iterations that create or wait for tasks were taken to follow their \
-            thread's earlier ones, which can hide a race; other thread counts compare other pairs";
-        events::warn("coarsened-loop", message, false);
+        warn_of_order();
     }
-    if frame.shares.may_stay_apart(share.site) {
-        return_to_opener(frame, share);
-        begin(frame, share.site, share.pc, share.member, false);
-        events::iteration(frame.work.label.get(), 0);
-    } else {
+    slots::await_company(frame);
+    close(frame, true);
+    frame.shares.follow_member();
+}
+
+/// The code in `frame` creates a deferred task. Returns where that must post its end.
+pub fn note_task(frame: &Frame) -> Option<Arc<Mailbox>> {
+    let Some(share) = frame.shares.current.get() else {
+        frame.offspring.of_member.set(true);
+        return None;
+    };
+    let unit = frame.work.unit();
+    frame.offspring.add(unit, lacks_barrier(share.site))
+}
+
+/// After a `taskwait`, follows the tasks that it waited for and the current task did not create.
+pub fn follow_awaited_tasks(frame: &Frame) {
+    let Some(share) = frame.shares.current.get() else {
+        return frame.offspring.collect_all();
+    };
+    if !frame.is_on_top() {
+        return;
+    }
+    if !share.member.is_null() && frame.offspring.of_member.replace(false) {
+        // SAFETY: the member has waited since `open`, and the share is current again at once.
+        unsafe {
+            let iteration = events::task_switch(share.member, false);
+            events::wait_children();
+            frame.offspring.note_awaited(&events::send());
+            events::task_switch(iteration, false);
+        }
+    }
+    if frame.offspring.collect_in(frame.work.unit()) {
+        warn_of_order();
         slots::await_company(frame);
-        close(frame, true);
-        frame.shares.follow_member();
     }
+}
+
+fn warn_of_order() {
+    let message = "iterations that use tasks were taken to follow their thread's earlier ones, \
+        which can hide a race; other thread counts compare other pairs";
+    events::warn("coarsened-loop", message, false);
 }

@@ -43,11 +43,12 @@ pub struct Created {
 /// Creates a child of the current task, whose private copies have been made.
 pub fn create(mut clauses: Clauses, dependences: impl Iterator<Item = (usize, Kind)>) -> Created {
     let parent = frame::current();
+    let mut links = parent.siblings.borrow_mut().add(dependences);
     let mut task = null_mut();
     if clauses.deferrable && !parent.is_final && !parent.team().is_serial() {
         become_parent(parent);
-        if !parent.shares.is_open() {
-            parent.shares.has_children.set(true);
+        if let Some(mailbox) = share::note_task(parent) {
+            links.report_to(mailbox);
         }
         // SAFETY: there is no group.
         task = unsafe { events::spawn(null_mut(), clauses.construct, clauses.pc) };
@@ -56,7 +57,7 @@ pub fn create(mut clauses: Clauses, dependences: impl Iterator<Item = (usize, Ki
     Created {
         team: parent.team(),
         task,
-        links: parent.siblings.borrow_mut().add(dependences),
+        links,
         limits: parent.limits.get(),
         clauses,
     }
@@ -165,7 +166,7 @@ pub fn wait_for_children(wait: impl FnOnce()) {
     if frame.role.get() != Role::Inline && !frame.team().is_serial() {
         share::prepare_for_tasks(frame);
         events::wait_children();
-        frame.shares.has_children.set(false);
+        share::follow_awaited_tasks(frame);
     }
     // A share waits only for its own iteration's tasks, so the others' dependences still count.
     if !frame.shares.is_open() {

@@ -73,8 +73,7 @@ pub struct Worksharing {
     step: Cell<i64>,
     left: Cell<i64>,
     pub count: Cell<i64>,
-    /// The labels of the current iteration, and of the latest mark.
-    pub label: Cell<i64>,
+    /// The label of the latest mark.
     marked_label: Cell<i64>,
     /// The latest chunk size that was not a literal.
     pub chunk: Cell<i64>,
@@ -89,6 +88,11 @@ pub struct Worksharing {
 impl Worksharing {
     pub fn is_open(&self) -> bool {
         self.site.get() != 0
+    }
+
+    /// Tells the current iteration, or the chunk that stays together, from the construct's others.
+    pub fn unit(&self) -> i64 {
+        self.count.get() + self.left.get()
     }
 
     /// Whether the schedule, and not the source, gave the current work to this thread.
@@ -119,7 +123,6 @@ pub fn begin_unit(frame: &Frame, site: Site, label: i64, pc: usize) {
     }
     if !site.kind.is_one_block() {
         let label = if label == NO_LABEL { count } else { label };
-        work.label.set(label);
         events::iteration(label, stack_pointer());
     }
 }
@@ -172,7 +175,7 @@ pub fn end_phase(frame: &Frame) {
     close(frame);
     frame.shares.follow_member();
     frame.work.singles.set(0);
-    frame.shares.has_children.set(false);
+    frame.offspring.forget();
 }
 
 /// The member's own code has synchronised, perhaps as a hand-made barrier.
