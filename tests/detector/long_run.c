@@ -35,6 +35,15 @@ static void counting_tasks(long count, int with_lock) {
   }
 }
 
+static void tasks_of_iterations(long count) {
+#pragma omp parallel
+#pragma omp for nowait
+  for (long index = 0; index < count; index++) {
+#pragma omp task
+    if (table[index % SLOTS]) abort();
+  }
+}
+
 static void iterations(long count) {
 #pragma omp parallel for schedule(static)
   for (long index = 0; index < count; index++) {
@@ -46,6 +55,7 @@ int main(int argc, char **argv) {
   if (argc != 3) return 2;
   long count = atol(argv[2]);
   if (!strcmp(argv[1], "iterations")) iterations(count);
+  if (!strcmp(argv[1], "nowait-tasks")) tasks_of_iterations(count);
 #pragma omp parallel
 #pragma omp single
   {

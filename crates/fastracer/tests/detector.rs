@@ -47,6 +47,7 @@ fn memory_follows_live_data() {
     };
     for (job, size) in [
         ("tasks", 200_000),
+        ("nowait-tasks", 40_000),
         ("locks", 100_000),
         ("atomics", 100_000),
         ("iterations", 10_000_000),

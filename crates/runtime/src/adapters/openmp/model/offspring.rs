@@ -9,6 +9,10 @@ use std::sync::Arc;
 
 use super::Mailbox;
 use crate::events::Message;
+use crate::reporting::{self, Split};
+
+/// How many tasks of a member may send a message between two barriers. Each is kept until then.
+const MESSAGES: u32 = 4096;
 
 #[derive(Default)]
 pub struct Offspring {
@@ -21,6 +25,7 @@ pub struct Offspring {
     current: RefCell<Option<Arc<Mailbox>>>,
     /// The latest iteration of the current construct that created a task.
     parent: Cell<Option<i64>>,
+    messages: Cell<u32>,
 }
 
 impl Offspring {
@@ -31,7 +36,17 @@ impl Offspring {
         if outlives_construct {
             current.get_or_insert_default();
         }
+        let count = self.messages.get().saturating_add(current.is_some().into());
+        self.messages.set(count);
         current.clone()
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.messages.get() >= MESSAGES && reporting::options().split != Split::Full
+    }
+
+    pub fn has_any_of(&self, iteration: i64) -> bool {
+        self.parent.get() == Some(iteration)
     }
 
     pub fn end_construct(&self) {
@@ -51,7 +66,7 @@ impl Offspring {
         self.awaited.collect();
         let earlier = self.earlier.borrow();
         let mut current = self.current.borrow_mut();
-        let is_childless = self.parent.get() != Some(iteration);
+        let is_childless = !self.has_any_of(iteration);
         let neighbours = is_childless.then(|| &*current.get_or_insert_default());
         let mut has_any = false;
         for mailbox in earlier.iter().chain(neighbours) {
@@ -70,6 +85,7 @@ impl Offspring {
     /// A barrier joins all tasks.
     pub fn forget(&self) {
         self.of_member.set(false);
+        self.messages.set(0);
         self.awaited.clear();
         self.earlier.take();
     }

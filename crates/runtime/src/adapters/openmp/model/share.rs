@@ -8,7 +8,8 @@
 //! to the same thread. A member that has tasks of its own needs a carrier too, to wait in its place.
 //!
 //! A `single` or `masked` block often creates most of a program's tasks. It is a task in a scope of
-//! its own until then, and is *folded* into the member, whose children they become.
+//! its own until then, and is *folded* into the member, whose children they become. So is each
+//! iteration, once [`super::offspring`] is full. That can hide a race with the thread's other work.
 
 use std::cell::{Cell, RefCell};
 use std::ptr::null_mut;
@@ -41,6 +42,8 @@ pub struct Shares {
     /// What the member did before the first `nowait` construct since it last synchronised.
     prologue: RefCell<Option<Message>>,
     lanes: RefCell<Vec<(Lane, Message)>>,
+    /// A warning takes system calls, even one that was given before.
+    has_warned: Cell<bool>,
 }
 
 impl Shares {
@@ -73,6 +76,7 @@ fn may_fold(frame: &Frame, site: Site) -> bool {
     let hides_nothing = frame.shares.prologue.borrow().is_none();
     // The other engines know only joins that take all descendants.
     reporting::options().engine != Engine::Fastracer
+        || frame.offspring.is_full()
         || (site.kind.is_one_block() && (hides_nothing || site.nowait))
 }
 
@@ -173,15 +177,22 @@ pub fn prepare_for_tasks(frame: &Frame) {
     let Some(share) = frame.shares.current.get() else {
         return frame.shares.follow_member();
     };
-    if share.scope.is_null() {
+    if share.scope.is_null() && !must_begin_to_fold(frame) {
         return;
     }
     if frame.work.count.get() > 1 {
-        warn_of_order();
+        warn_of_order(frame);
     }
     slots::await_company(frame);
     close(frame, true);
     frame.shares.follow_member();
+}
+
+/// An iteration that has tasks or a `taskgroup` open needs its logical task to the end.
+fn must_begin_to_fold(frame: &Frame) -> bool {
+    frame.offspring.is_full()
+        && !frame.offspring.has_any_of(frame.work.unit())
+        && frame.groups.borrow().iter().all(|(.., in_share)| !in_share)
 }
 
 /// The code in `frame` creates a deferred task. Returns where that must post its end.
@@ -212,12 +223,15 @@ pub fn follow_awaited_tasks(frame: &Frame) {
         }
     }
     if frame.offspring.collect_in(frame.work.unit()) {
-        warn_of_order();
+        warn_of_order(frame);
         slots::await_company(frame);
     }
 }
 
-fn warn_of_order() {
+fn warn_of_order(frame: &Frame) {
+    if frame.shares.has_warned.replace(true) {
+        return;
+    }
     let message = "iterations that use tasks were taken to follow their thread's earlier ones, \
         which can hide a race; other thread counts compare other pairs";
     events::warn("coarsened-loop", message, false);
