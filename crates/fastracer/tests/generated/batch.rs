@@ -3,11 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
-use fastracer_core::testing::{
-    Access, Block, Constructs, Rng, Statement, generate, oracle, schedule,
-};
+use fastracer_core::testing::{Block, Constructs, Rng, Statement, generate, oracle, schedule};
 
-const LOCATIONS_EACH: usize = 2;
+use crate::portable::{make_portable, visit};
+
+/// How many locations, and how many locks, each program has to itself.
+const OBJECTS_EACH: usize = 2;
 
 /// How one runtime spells the toy language.
 pub trait Dialect {
@@ -16,8 +17,10 @@ pub trait Dialect {
     fn build(&self) -> &'static str;
     fn has_task_waits(&self) -> bool;
     fn has_shared_locks(&self) -> bool;
-    fn preamble(&self, locations: usize) -> String;
+    /// Declares `objects` locations, and as many locks.
+    fn preamble(&self, objects: usize) -> String;
     /// One line that defines `access_LINE()`. A function of its own keeps a compiler from merging it.
+    /// A write sets all bits, since a zero or a pointer could be taken for a hand-off.
     fn access(&self, line: u32, offset: usize, bits: u32, write: bool) -> String;
     fn statement(&self, statement: &Statement) -> String;
     fn function(&self, name: &str, body: &Block) -> String;
@@ -40,7 +43,7 @@ pub struct Batch {
 
 impl Batch {
     pub fn new(dialect: &dyn Dialect, seeds: Range<u64>) -> Self {
-        let source = dialect.preamble(seeds.clone().count() * LOCATIONS_EACH);
+        let source = dialect.preamble(seeds.clone().count() * OBJECTS_EACH);
         let mut batch = Self {
             source,
             races: BTreeSet::new(),
@@ -48,14 +51,14 @@ impl Batch {
         };
         let mut calls = String::new();
         for (index, seed) in seeds.enumerate() {
-            batch.add(dialect, seed, index * LOCATIONS_EACH);
+            batch.add(dialect, seed, index * OBJECTS_EACH);
             calls += &format!("seed_{seed}();\n");
         }
         batch.source += &dialect.main(&calls);
         batch
     }
 
-    fn add(&mut self, dialect: &dyn Dialect, seed: u64, first_location: usize) {
+    fn add(&mut self, dialect: &dyn Dialect, seed: u64, first_object: usize) {
         let constructs = Constructs {
             locks: true,
             task_waits: dialect.has_task_waits(),
@@ -69,15 +72,18 @@ impl Batch {
         let mut program = generate(&mut random, constructs, size);
         let first_line = self.source.lines().count() as u32 + 1;
         let (mut text, mut line) = (String::new(), first_line);
-        make_portable(&mut program, dialect, &mut |access| {
-            let (offset, bits) = (
-                access.bytes.trailing_zeros() as usize,
-                access.bytes.count_ones() * 8,
-            );
-            let offset = (first_location + access.location) * 8 + offset;
-            text += &(dialect.access(line, offset, bits, access.write) + "\n");
-            access.line = line;
-            line += 1;
+        make_portable(&mut program, dialect.has_shared_locks());
+        visit(&mut program, &mut |statement| match statement {
+            Statement::Access(access) => {
+                let offset = (first_object + access.location) * 8;
+                let offset = offset + access.bytes.trailing_zeros() as usize;
+                let bits = access.bytes.count_ones() * 8;
+                text += &(dialect.access(line, offset, bits, access.write) + "\n");
+                access.line = line;
+                line += 1;
+            }
+            Statement::Locked { lock, .. } => *lock += first_object,
+            _ => {}
         });
         let program = vec![Statement::Finish(program)];
         text += &dialect.function(&format!("seed_{seed}"), &program);
@@ -97,40 +103,12 @@ impl Batch {
     }
 }
 
-/// Leaves only writes and locks inside a critical section. A wait there could deadlock a real
-/// scheduler, and a read could be taken for a hand-off, which depends on the schedule.
-fn make_portable(block: &mut Block, dialect: &dyn Dialect, visit: &mut impl FnMut(&mut Access)) {
-    for statement in block {
-        match statement {
-            Statement::Access(access) => visit(access),
-            Statement::Async(body) | Statement::Finish(body) => make_portable(body, dialect, visit),
-            Statement::Locked { shared, body, .. } => {
-                *shared &= dialect.has_shared_locks();
-                body.retain_mut(|inner| match inner {
-                    Statement::Access(access) => {
-                        access.write = true;
-                        true
-                    }
-                    other => matches!(other, Statement::Locked { .. }),
-                });
-                make_portable(body, dialect, visit);
-            }
-            Statement::Loop(grid) | Statement::Team(grid) => {
-                grid.iter_mut()
-                    .flatten()
-                    .for_each(|body| make_portable(body, dialect, visit));
-            }
-            _ => {}
-        }
-    }
-}
-
 /// What C and C++ share. The constant keeps two functions from being folded into one.
 pub fn c_access(line: u32, offset: usize, bits: u32, write: bool) -> String {
     let place = format!("*(volatile word{bits} *)(memory + {offset})");
     let body = match write {
-        true => format!("{place} = {}; return {line};", line % 256),
-        false => format!("return {place} + {line};"),
+        true => format!("{place} = -1; return {line};"),
+        false => format!("return {place} ^ {line};"),
     };
     format!("__attribute__((noinline)) long access_{line}(void) {{ {body} }}")
 }

@@ -5,6 +5,7 @@
 
 mod batch;
 mod openmp;
+mod portable;
 mod rayon;
 #[path = "../support/mod.rs"]
 mod support;
@@ -16,20 +17,24 @@ use batch::{Batch, Dialect};
 use support::{Project, RACE_STATUS, Toolchain, racing_lines};
 
 /// Programs share a source file, since compiling takes far longer than running.
-const BATCH: u64 = 100;
+const BATCH: u64 = 250;
 
 fn compare(dialect: &dyn Dialect, toolchain: Toolchain) {
-    let seeds = std::env::var("FASTRACER_SEEDS").map_or(20, |seeds| seeds.parse().unwrap());
-    let project = Project::new(toolchain).with("FASTRACER_OPTIONS", "history=0");
-    for first in (0..seeds).step_by(BATCH as usize) {
-        let batch = Batch::new(dialect, first..seeds.min(first + BATCH));
+    let seeds = std::env::var("FASTRACER_SEEDS").map_or(50, |seeds| seeds.parse().unwrap());
+    let options = "history=0 json=report.json log_path=log";
+    let project = Project::new(toolchain).with("FASTRACER_OPTIONS", options);
+    // The toolchains get different programs.
+    let start = seeds * toolchain as u64;
+    let end = start + seeds;
+    for first in (start..end).step_by(BATCH as usize) {
+        let batch = Batch::new(dialect, first..end.min(first + BATCH));
         assert!(batch.races.len() > 10, "the programs test too little");
         project.write(dialect.file(), &batch.source);
         project.shell(dialect.build()).succeeds();
         for threads in [1, 2, 8] {
-            let run = format!(
-                "fastracer run --threads {threads} --json report.json -- ./program {threads}"
-            );
+            let counts = ["FASTRACER_THREADS", "OMP_NUM_THREADS", "RAYON_NUM_THREADS"];
+            let counts = counts.map(|name| format!("{name}={threads}")).join(" ");
+            let run = format!("rm -f log.*; {counts} ./program {threads}");
             project.shell(&run).exits(RACE_STATUS);
             let report = project.report("report.json");
             let found = BTreeSet::from_iter(racing_lines(&report, dialect.file()));

@@ -1,5 +1,5 @@
-//! A finish is a `taskgroup`. A loop is a `parallel for` or a `taskloop`, and a team's phases are
-//! `sections` or groups of tasks.
+//! A finish is a `taskgroup`. A loop is a `taskloop` or one or more `for`s, and a team's phases are
+//! `sections`.
 
 use fastracer_core::testing::{Block, Statement};
 
@@ -11,10 +11,19 @@ fn construct(directive: &str, body: &str) -> String {
     format!("#pragma omp {directive}\n{{\n{body}}}\n")
 }
 
-/// Parts that share a thread or a task are exact only if they make no tasks (`docs/openmp.md`, Limits).
-fn suits_worksharing(grid: &[Vec<Block>]) -> bool {
-    let mut statements = grid.iter().flatten().flatten();
-    statements.all(|statement| matches!(statement, Statement::Access(_) | Statement::Locked { .. }))
+impl OpenMp {
+    fn for_loop(&self, directive: &str, bodies: &[Block]) -> String {
+        let (count, body) = (bodies.len(), c_switch(self, bodies.iter()));
+        format!("#pragma omp {directive}\nfor (int i = 0; i < {count}; i++) {body}\n")
+    }
+}
+
+/// A `taskwait` joins the tasks of its thread's earlier `nowait` loops, which the schedule chose.
+fn has_task_wait(block: &Block) -> bool {
+    block.iter().any(|statement| match statement {
+        Statement::Finish(body) => has_task_wait(body),
+        other => matches!(other, Statement::TaskWait),
+    })
 }
 
 impl Dialect for OpenMp {
@@ -34,8 +43,8 @@ impl Dialect for OpenMp {
         false
     }
 
-    fn preamble(&self, locations: usize) -> String {
-        c_memory(locations)
+    fn preamble(&self, objects: usize) -> String {
+        c_memory(objects)
     }
 
     fn access(&self, line: u32, offset: usize, bits: u32, write: bool) -> String {
@@ -52,40 +61,38 @@ impl Dialect for OpenMp {
                 construct(&format!("critical(lock{lock})"), &self.block(body))
             }
             Statement::Loop(chunks) => {
-                let directive = match (suits_worksharing(chunks), chunks.len() % 3) {
-                    (false, _) => "taskloop grainsize(1)",
-                    (true, 0) => "parallel for",
-                    (true, 1) => "taskloop",
-                    (true, _) => "parallel for schedule(dynamic)",
-                };
-                let (count, body) = (
-                    chunks.concat().len(),
-                    c_switch(self, chunks.iter().flatten()),
-                );
-                format!("#pragma omp {directive}\nfor (int i = 0; i < {count}; i++) {body}")
-            }
-            Statement::Team(phases) if !suits_worksharing(phases) => {
-                let phase = |members: &Vec<Block>| {
-                    Statement::Finish(members.iter().cloned().map(Statement::Async).collect())
-                };
-                self.block(&phases.iter().map(phase).collect())
+                let bodies = chunks.concat();
+                let whole = |directive| self.for_loop(directive, &bodies);
+                // The shape picks a form, which is as good as chance.
+                match (bodies.concat().len() + chunks.len()) % 7 {
+                    0 => whole("parallel for"),
+                    1 => whole("parallel for schedule(dynamic)"),
+                    2 => whole("taskloop"),
+                    3 => whole("taskloop num_tasks(2)"),
+                    4 => construct("parallel", &(construct("task", "") + &whole("for"))),
+                    5 if !bodies.iter().any(has_task_wait) => {
+                        let part = |it: &Vec<_>| self.for_loop("for schedule(dynamic) nowait", it);
+                        construct("parallel", &chunks.iter().map(part).collect::<String>())
+                    }
+                    _ => construct(
+                        "parallel",
+                        &(whole("for nowait") + "#pragma omp taskwait\n"),
+                    ),
+                }
             }
             Statement::Team(phases) => {
-                let section = |body| construct("section", &self.block(body));
-                let phase = |members| {
-                    construct(
-                        "sections",
-                        &<[Block]>::iter(members).map(section).collect::<String>(),
-                    )
+                let phase = |(index, members): (usize, &Vec<Block>)| {
+                    let section = |body| construct("section", &self.block(body));
+                    let clause = if index + 1 == phases.len() {
+                        "nowait"
+                    } else {
+                        ""
+                    };
+                    let sections: String = members.iter().map(section).collect();
+                    construct(&format!("sections {clause}"), &sections)
                 };
-                construct(
-                    "parallel",
-                    &phases
-                        .iter()
-                        .map(Vec::as_slice)
-                        .map(phase)
-                        .collect::<String>(),
-                )
+                let phases: String = phases.iter().enumerate().map(phase).collect();
+                construct("parallel", &phases)
             }
             other => unreachable!("{other:?} is not generated"),
         }

@@ -32,13 +32,13 @@ impl Dialect for Rayon {
     }
 
     /// The helpers take trait objects, which keeps rayon's generics to one instance each.
-    fn preamble(&self, locations: usize) -> String {
+    fn preamble(&self, objects: usize) -> String {
         format!(
             "#![allow(unused)]
             use rayon::prelude::*;
             use std::sync::RwLock;
-            static mut MEMORY: [u64; {locations}] = [0; {locations}];
-            static LOCKS: [RwLock<()>; 2] = [RwLock::new(()), RwLock::new(())];
+            static mut MEMORY: [u64; {objects}] = [0; {objects}];
+            static LOCKS: [RwLock<()>; {objects}] = [const {{ RwLock::new(()) }}; {objects}];
             #[repr(C, packed)] struct Unaligned<T>(T);
             fn finish(body: &(dyn Fn(&rayon::Scope) + Sync)) {{ rayon::scope(|scope| body(scope)) }}
             fn spawn(scope: &rayon::Scope, body: fn(&rayon::Scope)) {{ scope.spawn(move |scope| body(scope)) }}
@@ -51,8 +51,8 @@ impl Dialect for Rayon {
         let place =
             format!("(*(&raw mut MEMORY).byte_add({offset}).cast::<Unaligned<u{bits}>>()).0");
         let body = match write {
-            true => format!("{place} = 1; {line}"),
-            false => format!("{place} as u64 + {line}"),
+            true => format!("{place} = !0; {line}"),
+            false => format!("{place} as u64 ^ {line}"),
         };
         format!("#[inline(never)] fn access_{line}() -> u64 {{ unsafe {{ {body} }} }}")
     }

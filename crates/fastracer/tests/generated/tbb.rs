@@ -6,8 +6,24 @@ use crate::batch::{Dialect, c_access, c_memory, c_switch};
 
 pub struct Tbb;
 
+/// Bodies are plain functions, so each template has one instance and compiles quickly.
+const HELPERS: &str = "using Group = tbb::task_group;
+using Task = void (*)(Group &);
+void finish(Task body) { Group group; body(group); group.wait(); }
+void spawn(Group &group, Task body) { group.run([&group, body] { body(group); }); }
+void each(Group &group, int count, void (*body)(Group &, int)) {
+    tbb::parallel_for(0, count, [&](int i) { body(group, i); });
+}
+void invoke(Group &group, Task a, Task b = [](Group &) {}, Task c = [](Group &) {}) {
+    tbb::parallel_invoke([&] { a(group); }, [&] { b(group); }, [&] { c(group); });
+}";
+
+fn task(body: &str) -> String {
+    format!("[](Group &group) {{\n{body}}}")
+}
+
 fn finish(body: &str) -> String {
-    format!("{{ tbb::task_group group;\n{body}\ngroup.wait(); }}")
+    format!("finish({});", task(body))
 }
 
 impl Dialect for Tbb {
@@ -27,7 +43,7 @@ impl Dialect for Tbb {
         true
     }
 
-    fn preamble(&self, locations: usize) -> String {
+    fn preamble(&self, objects: usize) -> String {
         let headers = [
             "global_control",
             "parallel_for",
@@ -39,11 +55,9 @@ impl Dialect for Tbb {
         let headers = headers
             .map(|name| format!("#include <tbb/{name}.h>\n"))
             .concat();
-        // One type for every body keeps the templates to one instance each.
-        let types = "#include <functional>\nusing Task = std::function<void()>;\nusing Body = std::function<void(int)>;";
         format!(
-            "{headers}{types}\ntbb::spin_rw_mutex locks[2];\n{}",
-            c_memory(locations)
+            "{headers}{HELPERS}\ntbb::spin_rw_mutex locks[{objects}];\n{}",
+            c_memory(objects)
         )
     }
 
@@ -52,10 +66,9 @@ impl Dialect for Tbb {
     }
 
     fn statement(&self, statement: &Statement) -> String {
-        let task = |body: &Block| format!("Task([&] {{\n{}}})", self.block(body));
         match statement {
             Statement::Access(access) => format!("access_{}();", access.line),
-            Statement::Async(body) => format!("group.run({});", task(body)),
+            Statement::Async(body) => format!("spawn(group, {});", task(&self.block(body))),
             Statement::Finish(body) => finish(&self.block(body)),
             Statement::Locked { lock, shared, body } => {
                 let hold = format!(
@@ -70,13 +83,13 @@ impl Dialect for Tbb {
                     c_switch(self, chunks.iter().flatten()),
                 );
                 finish(&format!(
-                    "tbb::parallel_for(0, {count}, Body([&](int i) {{ {body} }}));"
+                    "each(group, {count}, [](Group &group, int i) {{ {body} }});"
                 ))
             }
             Statement::Team(phases) => {
                 let phase = |members: &Vec<Block>| {
-                    let tasks: String = members.iter().map(|body| task(body) + ", ").collect();
-                    finish(&format!("tbb::parallel_invoke({tasks}Task([] {{}}));"))
+                    let tasks = Vec::from_iter(members.iter().map(|it| task(&self.block(it))));
+                    finish(&format!("invoke(group, {});", tasks.join(", ")))
                 };
                 phases.iter().map(phase).collect()
             }
