@@ -3,11 +3,13 @@
 //! The real types are partly prebuilt, so only some of their atomics are instrumented. Each
 //! replacement runs the real type in library mode, and states what its documentation promises.
 
-#![feature(rwlock_downgrade)]
+#![feature(reentrant_lock, rwlock_downgrade, thread_raw)]
 #![allow(stable_features)]
 
 pub use ::std::*;
 
+pub mod io;
+mod park;
 pub mod sync;
 pub mod thread;
 

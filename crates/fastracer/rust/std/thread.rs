@@ -10,6 +10,9 @@ use std::{fmt, io};
 
 use fastracer_support::events::{self, ReleaseOnDrop, name};
 
+#[allow(deprecated)]
+pub use crate::park::{park, park_timeout, park_timeout_ms};
+
 /// A real handle. Dropping that of a finished thread would follow the thread, by mere timing. That
 /// is kept only where the handle then drops a result.
 struct Handle<H> {

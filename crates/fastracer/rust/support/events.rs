@@ -19,6 +19,11 @@ pub(crate) mod raw {
         pub safe fn __fastracer_lock_owns_data(address: usize, has_pointers: c_int);
         pub safe fn __fastracer_unlock(address: usize);
         pub safe fn __fastracer_fresh(address: usize, size: usize);
+        pub safe fn __fastracer_thread_owner() -> u64;
+        pub safe fn __fastracer_own(owner: u64, address: usize, size: usize);
+        pub safe fn __tsan_ignore_thread_begin();
+        pub safe fn __tsan_ignore_thread_end();
+        pub safe fn AnnotateBenignRaceSized(file: usize, line: c_int, address: usize, size: usize);
         pub fn __fastracer_warn(kind: *const c_char, message: *const c_char, incomplete: c_int);
     }
 }
@@ -141,6 +146,33 @@ pub fn acquire(name: usize) {
 #[inline]
 pub fn fresh(address: usize, size: usize) {
     __fastracer_fresh(address, size);
+}
+
+/// Reports no race on this memory.
+pub fn benign(address: usize, size: usize) {
+    AnnotateBenignRaceSized(0, 0, address, size);
+}
+
+/// Makes `storage` like a thread local: the tasks that run on this thread may share it.
+#[inline]
+pub fn give_to_thread<T>(storage: &T) {
+    __fastracer_own(__fastracer_thread_owner(), name(storage), size_of::<T>());
+}
+
+/// No access is checked until this is dropped. Unlike in library mode, locks and edges still count.
+pub struct Ignoring(());
+
+impl Ignoring {
+    pub fn begin() -> Self {
+        __tsan_ignore_thread_begin();
+        Self(())
+    }
+}
+
+impl Drop for Ignoring {
+    fn drop(&mut self) {
+        __tsan_ignore_thread_end();
+    }
 }
 
 /// Adds a warning that leaves the report complete.
