@@ -2,7 +2,7 @@
 
 mod support;
 
-use support::{Project, RACE_STATUS, Toolchain, racing_lines, repository};
+use support::{Project, RACE_STATUS, Toolchain, assert_tagged_races, racing_lines, repository};
 
 /// Its two threads race on line 4.
 const RACY: &str = "static mut COUNT: u32 = 0;
@@ -156,6 +156,15 @@ fn a_workspace_keeps_its_settings_and_its_normal_build() {
 }
 
 #[test]
+fn an_unused_extern_crate_std_is_no_error() {
+    let source = "#![no_std] #![deny(warnings, rust_2018_idioms)] extern crate std;";
+    project("")
+        .write("src/lib.rs", source)
+        .shell("cargo build; cargo fastracer build")
+        .succeeds();
+}
+
+#[test]
 fn a_built_program_checks_itself() {
     let project = project("");
     project.write("src/main.rs", format!("{RACY}fn main() {{ race() }}"));
@@ -260,6 +269,19 @@ fn parking_lot_is_followed_before_and_after_its_raw_traits_changed() {
             [[6, 7]]
         );
     }
+}
+
+#[test]
+fn what_may_have_left_a_lock_is_a_race_only_if_strict() {
+    let project = project("");
+    project.copy("tests/cases/rust/src/bin/strict_hand_off_race.rs");
+    project
+        .shell("mkdir src; mv strict_hand_off_race.rs src/main.rs; cargo fastracer run")
+        .succeeds();
+    project
+        .shell("FASTRACER_OPTIONS=json=r.json,strict_hand_off=1 cargo fastracer run")
+        .exits(RACE_STATUS);
+    assert_tagged_races(&project, "r.json", "src/main.rs");
 }
 
 #[test]

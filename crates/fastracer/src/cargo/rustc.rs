@@ -131,8 +131,23 @@ fn instrument(arguments: &mut Arguments, support: &Support, is_doctest: bool) ->
     // rustdoc passes on the flags that it got.
     if !is_doctest {
         arguments.add(support.std_flags());
+        if arguments.value("--cap-lints").is_none() && declares_std(arguments) {
+            arguments.add(["--cap-lints=warn"]);
+        }
     }
     Ok(())
+}
+
+/// rustc never calls `extern crate std` unused, since it brings the panic handler. Our facade has
+/// none of its own, so there the lint may fire, and must not fail the build.
+fn declares_std(arguments: &Arguments) -> bool {
+    let is_root = |word: &&OsString| word.as_encoded_bytes().ends_with(b".rs");
+    let mut roots = arguments
+        .0
+        .iter()
+        .filter(is_root)
+        .flat_map(std::fs::read_to_string);
+    roots.any(|text| text.contains("extern crate std"))
 }
 
 /// Returns whether the crate is linked.
