@@ -10,6 +10,7 @@
 pub mod allocator;
 pub mod annotations;
 pub mod carry;
+pub mod collected;
 pub mod crossbeam;
 pub mod events;
 mod hidden;

@@ -1,6 +1,46 @@
 //! The raw locks of `lock_api`, as parking_lot and dashmap implement them.
 
+use std::cell::Cell;
+
+use crate::carry::Carry;
 use crate::events::{Library, Sharing};
+
+thread_local! {
+    static IS_PLAIN: Cell<bool> = const { Cell::new(false) };
+}
+
+/// While this lives, the lock being taken guards no pointer, so nothing can be moved out of it.
+/// `lock_api` says so, since a raw lock does not know the type of its data.
+pub struct PlainData(());
+
+impl PlainData {
+    #[inline(always)]
+    pub fn of<T: ?Sized>() -> Option<Self> {
+        if Carry::has_pointers::<T>() {
+            None
+        } else {
+            Some(Self::begin())
+        }
+    }
+
+    #[inline(never)]
+    fn begin() -> Self {
+        IS_PLAIN.set(true);
+        Self(())
+    }
+
+    #[inline(never)]
+    fn is_known() -> bool {
+        IS_PLAIN.get()
+    }
+}
+
+impl Drop for PlainData {
+    #[inline(never)]
+    fn drop(&mut self) {
+        IS_PLAIN.set(false);
+    }
+}
 
 /// What the caller of a raw lock's method holds.
 #[derive(Clone, Copy)]
@@ -82,8 +122,7 @@ fn take(library: &Library, lock: usize, hold: Hold) {
             library.lock(lock, Sharing::Shared);
         }
     }
-    // A raw lock does not know the type of its data.
-    library.own_data(lock, true);
+    library.own_data(lock, !PlainData::is_known());
 }
 
 #[inline]

@@ -7,8 +7,8 @@ use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 
-use super::TARGET;
 use super::stand_in::digest;
+use super::{TARGET, edits};
 use crate::assets::{RUNTIME, RUST};
 use crate::pass;
 use crate::process::{self, joined};
@@ -48,7 +48,9 @@ impl Support {
             minor_version(release) >= Some(OLDEST),
             "cannot follow Rust {release}: use 1.{OLDEST} or later"
         );
-        let name = format!("rust-support-{}", digest((&banner, RUST.name)));
+        // A new name makes cargo rebuild the checked crates, which new edits call for too.
+        let inputs = (&banner, RUST.name, edits::fingerprint());
+        let name = format!("rust-support-{}", digest(inputs));
         let folder = Store::Cache.entry(&name, |folder| {
             compile(rustc, folder).with_context(|| {
                 format!("cannot follow Rust {release}: use 1.{OLDEST} to 1.{NEWEST_KNOWN}, or a newer fastracer")

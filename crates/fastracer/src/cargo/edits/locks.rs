@@ -2,6 +2,12 @@
 
 use super::{Edit, Package};
 
+pub const LOCK_API: Package = Package {
+    name: "lock_api",
+    since: [0, 4],
+    edits: lock_api,
+    is_essential: false,
+};
 pub const PARKING_LOT: Package = Package {
     name: "parking_lot",
     since: [0, 11],
@@ -84,6 +90,29 @@ const RW_LOCK: Methods = &[
     ("downgrade_to_upgradable", "Exclusive", "Upgradable"),
     ("downgrade_upgradable", "Upgradable", "Shared"),
 ];
+
+fn lock_api() -> Vec<Edit> {
+    let plain = "let __plain = fastracer_support::raw_lock::PlainData::of::<T>();";
+    // Replacing the count that the last holder left would pass for a hand-off from it.
+    let ignore = "let __ignoring = fastracer_support::events::Ignoring::begin();";
+    let counts = ["lock_internal", "unlock", "unlock_fair", "bump"].map(|name| {
+        Edit::begin(
+            "remutex.rs",
+            format!("RawReentrantMutex<R, G> / fn {name}"),
+            ignore,
+        )
+    });
+    let locks = [
+        Edit::begin("mutex.rs", "Mutex<R, T> / pub fn", plain),
+        Edit::begin("remutex.rs", "ReentrantMutex<R, G, T> / pub fn", plain),
+        Edit::begin("rwlock.rs", "RwLock<R, T> / pub fn", plain),
+    ];
+    counts
+        .into_iter()
+        .chain(locks)
+        .map(Edit::optional)
+        .collect()
+}
 
 fn parking_lot(file: &'static str, condvar: &str) -> Vec<Edit> {
     let wait = format!(

@@ -10,6 +10,9 @@ mod mirror;
 mod rayon;
 mod rayon_core;
 mod source;
+mod thread_local;
+
+use std::hash::Hash;
 
 pub use mirror::Mirror;
 
@@ -24,22 +27,30 @@ struct Package {
 }
 
 /// Of those with one name, the oldest is first.
-const PACKAGES: [Package; 8] = [
+const PACKAGES: [Package; 10] = [
     rayon_core::PACKAGE,
     rayon::PACKAGE,
+    locks::LOCK_API,
     locks::PARKING_LOT,
     locks::PARKING_LOT_13,
     locks::DASHMAP,
     crossbeam::EPOCH,
     crossbeam::DEQUE,
     crossbeam::UTILS,
+    thread_local::PACKAGE,
 ];
 
+/// Changes whenever an edit does.
+pub fn fingerprint() -> impl Hash {
+    PACKAGES.map(|package| (package.name, package.since, (package.edits)()))
+}
+
+#[derive(Hash)]
 struct Edit {
     /// Relative to the package's `src`.
     file: &'static str,
     /// Tokens in the headers of nested items, outermost first, with `/` between them. The edit
-    /// applies to every item that matches.
+    /// applies to every item that matches. If this is empty, it applies to the file.
     item: String,
     change: Change,
     /// Some releases lack the item, and need no such edit.
@@ -47,6 +58,7 @@ struct Edit {
 }
 
 /// The code is on one line.
+#[derive(Hash)]
 enum Change {
     /// Code for the start of the item's braces.
     Begin(String),

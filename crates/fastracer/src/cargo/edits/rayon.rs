@@ -179,6 +179,7 @@ fn edits() -> Vec<Edit> {
         }
     }
     edits.extend(collecting());
+    edits.extend(unwinding());
     edits.extend(bridging());
     edits
 }
@@ -199,6 +200,34 @@ fn collecting() -> [Edit; 2] {
             "iter/extend.rs",
             "for ListVecFolder / fn consume_iter",
             one_by_one,
+        ),
+    ]
+}
+
+/// A panic drops what the chunk has collected.
+fn unwinding() -> [Edit; 4] {
+    const MODULE: &str = "fastracer_support::collected";
+    let replace = |item, old, new| Edit::new("iter/extend.rs", item, Change::Replace(old, new));
+    [
+        Edit::begin(
+            "iter/collect/consumer.rs",
+            "Drop for CollectResult / fn drop",
+            format!("let __ignoring = {MODULE}::dropping::<T>(self.initialized_len);"),
+        ),
+        replace(
+            "struct ListVecFolder",
+            "Vec",
+            format!("{MODULE}::Collected"),
+        ),
+        replace(
+            "for ListVecConsumer / fn into_folder",
+            "Vec::new()",
+            format!("{MODULE}::Collected::new(Vec::new())"),
+        ),
+        replace(
+            "for ListVecFolder / fn complete",
+            "push_back(self.vec)",
+            "push_back(self.vec.into_vec())".into(),
         ),
     ]
 }

@@ -12,13 +12,14 @@ pub fn edit(text: &str, edits: &[&Edit]) -> Result<String> {
     let mut splices: Vec<(Range<usize>, String)> = Vec::new();
     for edit in edits {
         let before = splices.len();
-        if let Change::Append(code) = &edit.change {
-            splices.push((text.len()..text.len(), format!("\n{code}\n")));
-            continue;
-        }
-        let path = edit.item.split('/').map(lex).collect::<Result<Vec<_>>>()?;
-        for body in bodies(&file, &path) {
-            let Range { start, end } = body.span().byte_range();
+        let items = if edit.item.is_empty() {
+            vec![(0..text.len(), file.clone())]
+        } else {
+            let path = edit.item.split('/').map(lex).collect::<Result<Vec<_>>>()?;
+            let item = |body: &Group| (body.span().byte_range(), inside(body));
+            bodies(&file, &path).iter().map(item).collect()
+        };
+        for (Range { start, end }, tokens) in items {
             match &edit.change {
                 Change::Begin(code) => splices.push((start + 1..start + 1, code.clone())),
                 Change::Wrap(opening, closing) => {
@@ -26,10 +27,10 @@ pub fn edit(text: &str, edits: &[&Edit]) -> Result<String> {
                     splices.push((end..end, format!(" {closing} }}")));
                 }
                 Change::Replace(old, new) => {
-                    let places = occurrences(&body, &lex(old)?).into_iter();
+                    let places = occurrences(&tokens, &lex(old)?).into_iter();
                     splices.extend(places.map(|place| (place, new.clone())));
                 }
-                Change::Append(_) => {}
+                Change::Append(code) => splices.push((end..end, format!("\n{code}\n"))),
             }
         }
         ensure!(
@@ -90,15 +91,14 @@ fn bodies(tokens: &[TokenTree], path: &[Vec<TokenTree>]) -> Vec<Group> {
     found
 }
 
-fn occurrences(group: &Group, pattern: &[TokenTree]) -> Vec<Range<usize>> {
-    let tokens = inside(group);
+fn occurrences(tokens: &[TokenTree], pattern: &[TokenTree]) -> Vec<Range<usize>> {
     let extent = |run: &[TokenTree]| {
         run[0].span().byte_range().start..run[run.len() - 1].span().byte_range().end
     };
-    let mut found: Vec<_> = matches(&tokens, pattern).map(extent).collect();
-    for token in &tokens {
+    let mut found: Vec<_> = matches(tokens, pattern).map(extent).collect();
+    for token in tokens {
         if let TokenTree::Group(inner) = token {
-            found.extend(occurrences(inner, pattern));
+            found.extend(occurrences(&inside(inner), pattern));
         }
     }
     found
