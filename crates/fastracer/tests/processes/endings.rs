@@ -1,6 +1,6 @@
 //! A race that was found reaches the user however the process ends.
 
-use crate::support::{Project, racing_lines};
+use crate::support::{Project, RACE_STATUS, racing_lines};
 use crate::{THE_RACE, built, finds_the_race};
 
 fn project() -> Project {
@@ -64,4 +64,54 @@ fn a_merged_report_has_the_races_of_processes_that_wrote_none() {
         );
         assert_ne!(outcome.status, Some(0));
     }
+}
+
+/// No input is known to make the runtime panic, so a debugger sends it to a function that does.
+#[test]
+fn a_panic_in_the_runtime_is_named_and_loses_no_race() {
+    let project = project();
+    let symbols = project.shell("nm endings").succeeds().stdout;
+    let entry = |part| {
+        let row = symbols.lines().find(|row| row.contains(part)).unwrap();
+        format!("*'{}'", row.rsplit(' ').next().unwrap())
+    };
+    // The second is reached with the reporter's lock held.
+    for place in ["9reporting6finish17h", "8Reporter6finish17h"].map(entry) {
+        let panic = entry("panic_cannot_unwind");
+        let outcome = project.shell(&format!(
+            r#"gdb -nx -batch -ex 'handle SIGABRT nostop' -ex "tbreak {place}" -ex run \
+                   -ex "jump {panic}" ./endings"#
+        ));
+        let outcome = outcome.says("fastracer itself failed");
+        let outcome = outcome.prints("terminated with signal SIGABRT");
+        let report = project.report("report.json");
+        assert_eq!(racing_lines(&report, "race.h"), THE_RACE, "{outcome}");
+        assert_eq!(report.warnings[0].kind, "internal-error");
+        assert!(report.warnings[0].message.contains("cannot unwind at "));
+        assert!(!report.complete);
+    }
+}
+
+#[test]
+fn out_of_memory_is_said_at_once_and_the_program_goes_on() {
+    let project = built("fastracer cc -O1 exhaust.c -o exhaust");
+    for job in ["shadow", "locks"] {
+        let script = format!("./exhaust {job} 2>&1");
+        let outcome = project.shell(&script).exits(RACE_STATUS);
+        let (during, _) = outcome.stdout.split_once("the job is done").unwrap();
+        assert!(during.contains("ran out of memory"), "{outcome}");
+        let report = project.report("report.json");
+        assert_eq!(racing_lines(&report, "race.h"), THE_RACE, "{outcome}");
+        assert!(!report.complete, "{outcome}");
+    }
+}
+
+#[test]
+fn a_journal_that_does_not_fit_makes_the_merged_report_incomplete() {
+    let project = project().with("FASTRACER_OPTIONS", "");
+    // The limit on the size of files stands for a full disk.
+    let script = "fastracer run --json all.json -- sh -c '(ulimit -f 0; ./endings) 2>&1 | cat'";
+    let outcome = project.shell(script).prints("cannot write the journal");
+    let outcome = outcome.prints("race.h:16");
+    assert!(!project.report("all.json").complete, "{outcome}");
 }

@@ -7,7 +7,7 @@ mod hooks;
 
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
-use std::sync::atomic::{AtomicPtr, AtomicU64, Ordering};
+use std::sync::atomic::{AtomicPtr, AtomicU64, AtomicUsize, Ordering};
 use std::sync::{LazyLock, Mutex, OnceLock, PoisonError};
 
 pub use fastracer_report::options::{Engine, Options, Split};
@@ -23,6 +23,10 @@ static SETUP: OnceLock<Setup> = OnceLock::new();
 
 /// Null, or leaked. A fork replaces the lock too, which a thread that is gone may hold.
 static REPORTER: AtomicPtr<Mutex<Reporter>> = AtomicPtr::new(std::ptr::null_mut());
+
+/// The thread that is using the reporter, or 0, and its way to it.
+static USER: AtomicUsize = AtomicUsize::new(0);
+static IN_USE: AtomicPtr<Reporter> = AtomicPtr::new(std::ptr::null_mut());
 
 /// Reads the options, and calls the program's hooks for them. A bad one ends the process.
 pub fn start() {
@@ -86,6 +90,23 @@ pub fn finish(totals: Totals, cut_short: bool) -> Option<i32> {
     }
 }
 
+/// Ends the report and the process after a panic, which may have happened in the reporter.
+pub fn fail(message: &str, totals: &Totals) {
+    let conclude = |reporter: &mut Reporter| {
+        reporter.warn("internal-error", message, &[], true);
+        reporter.finish(totals, false);
+    };
+    guest::visit(|| {
+        if USER.load(Ordering::Relaxed) == this_thread() {
+            // SAFETY: this thread holds the lock, in a frame that will never run again.
+            conclude(unsafe { &mut *IN_USE.load(Ordering::Relaxed) });
+        } else {
+            with_reporter(conclude);
+        }
+        guest::abort();
+    });
+}
+
 /// Starts an empty report in the child of a fork.
 pub fn after_fork() {
     guest::visit(|| {
@@ -97,6 +118,7 @@ pub fn after_fork() {
 
 fn install(reporter: Reporter) {
     let leaked = Box::into_raw(Box::new(Mutex::new(reporter)));
+    USER.store(0, Ordering::Relaxed);
     // Pairs with the load in `reporter`.
     REPORTER.store(leaked, Ordering::Release);
 }
@@ -108,7 +130,18 @@ fn reporter() -> Option<&'static Mutex<Reporter>> {
 
 fn with_reporter<T>(work: impl FnOnce(&mut Reporter) -> T) -> Option<T> {
     let mut reporter = reporter()?.lock().unwrap_or_else(PoisonError::into_inner);
-    Some(work(&mut reporter))
+    let in_use = &raw mut *reporter;
+    IN_USE.store(in_use, Ordering::Relaxed);
+    USER.store(this_thread(), Ordering::Relaxed);
+    // SAFETY: the pointer is from the guard, which outlives the call.
+    let result = work(unsafe { &mut *in_use });
+    USER.store(0, Ordering::Relaxed);
+    Some(result)
+}
+
+fn this_thread() -> usize {
+    // SAFETY: any thread may ask for its own id.
+    unsafe { libc::pthread_self() as usize }
 }
 
 fn with_symbols<T>(work: impl FnOnce(&mut Reporter) -> T) -> Option<T> {

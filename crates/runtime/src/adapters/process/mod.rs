@@ -4,11 +4,13 @@ mod ending;
 mod fork;
 mod jumps;
 mod libraries;
+mod panics;
 mod signals;
 
 pub use libraries::{is_guest, module_loaded};
 
 pub fn start() {
+    panics::start();
     fork::start();
     ending::start();
     signals::start();

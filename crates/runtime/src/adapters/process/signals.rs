@@ -63,6 +63,12 @@ pub fn start() {
     FAULTS.into_iter().chain(REQUESTS).for_each(take_over);
 }
 
+/// The process is about to write its report and raise a fatal signal.
+pub fn begin_to_die() {
+    platform::kill_after(GRACE_SECONDS);
+    DYING.store(std::process::id(), Relaxed);
+}
+
 /// Keeps an exit from overtaking the signal that would have ended the process by now.
 pub fn yield_to_fatal_signal() {
     while DYING.load(Relaxed) == std::process::id() {
