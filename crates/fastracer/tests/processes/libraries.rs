@@ -64,3 +64,19 @@ fn the_public_header_compiles_to_nothing_in_a_plain_build() {
         )
         .succeeds();
 }
+
+#[test]
+fn an_unchecked_module_that_is_loaded_late_is_followed() {
+    let project = built(&format!(
+        "{PLUGIN}; cc -shared -fPIC late_module.c -o liblate.so
+         cc late_host.c -o plain; cc -fno-pie -no-pie late_host.c -o fixed
+         fastracer cc late_host.c -o checked"
+    ));
+    for host in ["./plain", "./fixed", "./checked"] {
+        let clean = project.shell(host).succeeds().says_nothing();
+        clean.prints("8 calls");
+        project.shell(&format!("{host} race")).exits(RACE_STATUS);
+        let report = project.report("report.json");
+        assert_eq!(racing_lines(&report, "plugin.cpp"), [[12, 12]], "{host}");
+    }
+}

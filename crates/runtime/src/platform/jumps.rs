@@ -17,28 +17,36 @@ macro_rules! preface {
                 work(first);
                 $crate::platform::next!(stringify!($name)).address()
             }
-            #[unsafe(naked)]
-            #[unsafe(export_name = stringify!($name))]
-            unsafe extern "C" fn entry() {
-                ::std::arch::naked_asm!(
-                    ".cfi_startproc",
-                    ".irp register,rax,rdi,rsi,rdx,rcx,r8,r9",
-                    "push \\register",
-                    ".cfi_adjust_cfa_offset 8",
-                    ".endr",
-                    "call {prepare}",
-                    "mov r11, rax",
-                    ".irp register,r9,r8,rcx,rdx,rsi,rdi,rax",
-                    "pop \\register",
-                    ".cfi_adjust_cfa_offset -8",
-                    ".endr",
-                    "jmp r11",
-                    ".cfi_endproc",
-                    prepare = sym prepare,
-                )
-            }
+            $crate::platform::detour!(#[unsafe(export_name = stringify!($name))] entry => prepare);
         };
     )+};
 }
 
-pub(crate) use preface;
+/// Defines `$entry`, which calls `$prepare` with its first argument, and then jumps to the address
+/// that this returns, with its integer arguments and return address as they came.
+macro_rules! detour {
+    ($(#[$attribute:meta])* $entry:ident => $prepare:path) => {
+        #[unsafe(naked)]
+        $(#[$attribute])*
+        unsafe extern "C" fn $entry() {
+            ::std::arch::naked_asm!(
+                ".cfi_startproc",
+                ".irp register,rax,rdi,rsi,rdx,rcx,r8,r9",
+                "push \\register",
+                ".cfi_adjust_cfa_offset 8",
+                ".endr",
+                "call {prepare}",
+                "mov r11, rax",
+                ".irp register,r9,r8,rcx,rdx,rsi,rdi,rax",
+                "pop \\register",
+                ".cfi_adjust_cfa_offset -8",
+                ".endr",
+                "jmp r11",
+                ".cfi_endproc",
+                prepare = sym $prepare,
+            )
+        }
+    };
+}
+
+pub(crate) use {detour, preface};

@@ -20,7 +20,7 @@ pub use glibc::*;
 pub use intercept::{Next, libc_wins_lookup, resolve_all};
 pub(crate) use intercept::{interceptor, next};
 pub use jumps::JUMP_BUFFER_SPARE;
-pub(crate) use jumps::preface;
+pub(crate) use jumps::{detour, preface};
 use linkage::IMPORT_RELOCATIONS;
 pub(crate) use linkage::weak_function;
 pub(crate) use local::local_word;

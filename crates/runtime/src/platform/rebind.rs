@@ -114,6 +114,11 @@ impl Exports {
         })
     }
 
+    /// Adds a function that stands in for `name` only in the modules that are rebound.
+    pub fn add(&mut self, name: &CStr, address: usize) {
+        self.known.insert(name.into(), Some(address));
+    }
+
     fn find(&mut self, name: &CStr) -> Option<usize> {
         *self.known.entry(name.into()).or_insert_with(|| {
             // SAFETY: the handle is open. The second call drops the message of a failure.

@@ -1,13 +1,14 @@
 //! Libraries that come and go, and hosts that were not linked with the runtime.
 
 use std::collections::BTreeSet;
-use std::ffi::c_int;
+use std::ffi::{CString, c_int};
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 use crate::adapters::caller::forget_code;
-use crate::events;
-use crate::platform::{self, Exports, Imports, interceptor, modules};
+use crate::events::{self, Mode};
+use crate::platform::modules::Module;
+use crate::platform::{self, Exports, Imports, detour, interceptor, modules, next};
 use crate::spin::SpinLock;
 
 /// Where each module that we have dealt with begins.
@@ -24,13 +25,51 @@ pub fn is_guest() -> bool {
 pub fn module_loaded() {
     static LOADS_SEEN: AtomicUsize = AtomicUsize::new(0);
     let loads = modules::loads();
-    if LOADS_SEEN.swap(loads, Relaxed) == loads {
-        return;
+    if LOADS_SEEN.swap(loads, Relaxed) != loads {
+        take_in(|_| true);
     }
+}
+
+// An unchecked module has no constructor of ours, but the host looks a symbol up in it before it uses
+// it. Both `dlopen` and `dlsym` depend on their caller, so we can act only before them.
+detour!(dlsym_stand_in => before_lookup);
+
+extern "C" fn before_lookup(_: usize) -> usize {
+    static LOADS_SEEN: AtomicUsize = AtomicUsize::new(0);
+    let loads = modules::loads();
+    // First, since our own lookups come here too if the executable has a stub for `dlsym`.
+    if LOADS_SEEN.swap(loads, Relaxed) != loads {
+        platform::keeping_errno(take_in_late_modules);
+    }
+    next!("dlsym").address()
+}
+
+fn take_in_late_modules() {
+    let mode = events::set_mode(Mode::Library);
+    let mut late = Vec::new();
+    modules::for_each(|module| {
+        if !SEEN.lock().contains(&module.extent().start) {
+            late.push(CString::from(module.path()));
+        }
+    });
+    for path in late {
+        // SAFETY: nothing is loaded. This waits for a load in progress, and keeps the module.
+        let handle = unsafe { libc::dlopen(path.as_ptr(), libc::RTLD_LAZY | libc::RTLD_NOLOAD) };
+        if !handle.is_null() {
+            take_in(|module| module.path() == &*path);
+            // SAFETY: the handle is ours.
+            unsafe { libc::dlclose(handle) };
+        }
+    }
+    events::set_mode(mode);
+}
+
+/// Deals with the new modules that `is_ready` accepts, which must be relocated and stay loaded.
+fn take_in(is_ready: impl Fn(&Module) -> bool) {
     let must_rebind = platform::libc_wins_lookup();
     let (mut imports, mut variables) = (Vec::new(), Vec::new());
     modules::for_each(|module| {
-        if SEEN.lock().insert(module.extent().start) && !module.is_loader() {
+        if is_ready(module) && SEEN.lock().insert(module.extent().start) && !module.is_loader() {
             variables.extend(module.data());
             imports.extend((must_rebind && !module.is_own()).then(|| Imports::of(module)));
         }
@@ -50,8 +89,11 @@ fn rebind(imports: &[Imports]) -> bool {
     // What the slots lead to now must be known before they lead to us.
     platform::resolve_all();
     IS_GUEST.store(true, Relaxed);
-    // SAFETY: see `module_loaded`.
-    Exports::open().is_some_and(|mut ours| imports.iter().all(|it| unsafe { it.rebind(&mut ours) }))
+    Exports::open().is_some_and(|mut ours| {
+        ours.add(c"dlsym", dlsym_stand_in as *const () as usize);
+        // SAFETY: see `take_in`.
+        imports.iter().all(|it| unsafe { it.rebind(&mut ours) })
+    })
 }
 
 fn extents() -> Vec<Range<usize>> {
@@ -62,9 +104,8 @@ fn extents() -> Vec<Range<usize>> {
 
 interceptor! {
     fn dlclose(handle: usize) -> c_int = |real, _| {
-        events::unchecked(crate::reporting::modules_changing);
         let before = extents();
-        crate::thread::current().unchecked(crate::reporting::modules_changing);
+        events::unchecked(crate::reporting::modules_changing);
         let result = real(handle);
         let after = extents();
         for gone in before.iter().filter(|extent| !after.contains(extent)) {
