@@ -5,7 +5,7 @@
 #include <string.h>
 #include <sys/mman.h>
 
-static long size;
+static long size, stack_bytes;
 static pthread_barrier_t barrier;
 static struct guarded {
   pthread_mutex_t mutex;
@@ -16,7 +16,7 @@ static pthread_t start(void *(*routine)(void *), long argument) {
   pthread_t thread;
   pthread_attr_t attributes;
   pthread_attr_init(&attributes);
-  pthread_attr_setstacksize(&attributes, size > 50000 ? 64 << 20 : 256 << 10);
+  pthread_attr_setstacksize(&attributes, stack_bytes);
   if (pthread_create(&thread, &attributes, routine, (void *)argument)) abort();
   return thread;
 }
@@ -105,6 +105,7 @@ int main(int count_of_arguments, char **arguments) {
   const char *job = arguments[1];
   size = atol(arguments[2]);
   cells = calloc(strstr(job, "short-lived") ? 1 : size + 1, sizeof *cells);
+  stack_bytes = strcmp(job, "recursion") ? 256 << 10 : 64 << 20;
   pthread_barrier_init(&barrier, NULL, size);
   if (!strcmp(job, "live-threads")) all_at_once(meet, size);
   else if (!strcmp(job, "held-locks")) all_at_once(hold_all, 2);

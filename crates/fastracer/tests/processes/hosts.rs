@@ -69,6 +69,8 @@ fn limits_and_address_layouts_do_not_matter() {
         "ulimit -v 4194304; ./pie",
         "ulimit -s \"$(ulimit -Hs)\"; ./pie",
         "./fixed",
+        "setarch --addr-no-randomize ./pie",
+        "setarch --addr-compat-layout ./pie",
         "./pie 2>&-",
     ] {
         finds_the_race(&project, command);
