@@ -27,6 +27,13 @@ static void *take_locks(void *arg) {
   return arg;
 }
 
+// The detector keeps the ancestors of a live task, which the library does not.
+static void spawn(long left) {
+  if (left == 0) return;
+#pragma omp task
+  spawn(left - 1);
+}
+
 static void limit_addresses(void) {
   long pages;
   FILE *sizes = fopen("/proc/self/statm", "r");
@@ -40,6 +47,15 @@ int main(int count, char **arguments) {
   memory = calloc(BYTES, 1);
   if (count != 2 || !memory) return 2;
   race();
+  if (!strcmp(arguments[1], "tasks")) {
+#pragma omp parallel
+#pragma omp single
+    {
+      limit_addresses();
+      spawn(100000000);
+    }
+    return 0;
+  }
   limit_addresses();
   pthread_t thread;
   if (pthread_create(&thread, NULL, strcmp(arguments[1], "locks") ? touch_pages : take_locks, NULL)) return 2;

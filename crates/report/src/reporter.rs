@@ -8,7 +8,7 @@ use crate::error::Error;
 use crate::findings::{Findings, Found, HAND_OFF, HiddenBy};
 use crate::journal::{self, Record};
 use crate::log::Log;
-use crate::model::{Race, Stats, Warning};
+use crate::model::{Race, Report, Stats, Warning};
 use crate::raw::{RawModule, RawRace, Totals};
 use crate::render::{self, text};
 use crate::setup::Setup;
@@ -261,20 +261,34 @@ impl Reporter {
             };
             self.add_warning(Warning::cut_short(message), false);
         }
-        let report = (self.findings).report(self.stats(totals), self.setup.suppressions.rules());
+        let report = self.report(totals);
         let counts = Some((report.races.len(), report.warnings.len()));
         if std::mem::replace(&mut self.finished, counts) == counts {
             return;
         }
         self.use_journal(|journal| journal.append(&Record::End(report.clone())));
+        self.write_files(&report);
+        self.log.write(&text::ending(&report, &self.setup.options));
+    }
+
+    /// Writes the files as they stand, for a process that may be unable to later.
+    pub fn save(&mut self, totals: &Totals) {
+        let report = self.report(totals);
+        self.write_files(&report);
+    }
+
+    fn report(&self, totals: &Totals) -> Report {
+        (self.findings).report(self.stats(totals), self.setup.suppressions.rules())
+    }
+
+    fn write_files(&mut self, report: &Report) {
         for (format, path) in self.setup.reports() {
             if let Some(path) = self.report_path(path)
-                && let Err(error) = render::write(&report, format, &path)
+                && let Err(error) = render::write(report, format, &path)
             {
                 self.log.write(&format!("fastracer: {error}\n"));
             }
         }
-        self.log.write(&text::ending(&report, &self.setup.options));
     }
 
     /// A forked child leaves its parent's report alone, and puts its races in `PATH.<pid>`.

@@ -3,7 +3,7 @@
 use std::ptr::NonNull;
 use std::sync::atomic::{AtomicBool, AtomicPtr, Ordering::Relaxed};
 
-use crate::{platform, reporting};
+use crate::{events, platform, reporting};
 
 /// Address space that is set aside so that the last report can still be made.
 const RESERVE_BYTES: usize = 48 << 20;
@@ -45,10 +45,12 @@ pub fn announce() {
     if is_exhausted() && !ANNOUNCED.swap(true, Relaxed) {
         let message = "the detector ran out of memory, so the rest of the run is not checked";
         reporting::warn("out-of-memory", message, Vec::new(), true);
+        // Tasks and threads still take memory, and may use the reserve up.
+        reporting::save(&events::totals());
     }
 }
 
-/// Ends the process, since not even the reserve is left. Earlier races were shown when found.
+/// Ends the process, since not even the reserve is left. [`announce`] has saved the report.
 #[cold]
 pub fn out_of_heap() -> ! {
     const MESSAGE: &str = "fastracer: error: out of memory; the check is incomplete\n";

@@ -94,7 +94,7 @@ fn a_panic_in_the_runtime_is_named_and_loses_no_race() {
 
 #[test]
 fn out_of_memory_is_said_at_once_and_the_program_goes_on() {
-    let project = built("fastracer cc -O1 exhaust.c -o exhaust");
+    let project = built("fastracer cc -O1 -fopenmp exhaust.c -o exhaust");
     for job in ["shadow", "locks"] {
         let script = format!("./exhaust {job} 2>&1");
         let outcome = project.shell(&script).exits(RACE_STATUS);
@@ -104,6 +104,16 @@ fn out_of_memory_is_said_at_once_and_the_program_goes_on() {
         assert_eq!(racing_lines(&report, "race.h"), THE_RACE, "{outcome}");
         assert!(!report.complete, "{outcome}");
     }
+}
+
+#[test]
+fn a_report_is_left_when_no_memory_is() {
+    let project = built("fastracer cc -O1 -fopenmp exhaust.c -o exhaust");
+    let outcome = project.shell("OMP_NUM_THREADS=2 ./exhaust tasks").exits(70);
+    let outcome = outcome.says("out of memory; the check is incomplete");
+    let report = project.report("report.json");
+    assert_eq!(racing_lines(&report, "race.h"), THE_RACE, "{outcome}");
+    assert!(!report.complete, "{outcome}");
 }
 
 #[test]

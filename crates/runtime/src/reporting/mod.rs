@@ -90,6 +90,11 @@ pub fn finish(totals: Totals, cut_short: bool) -> Option<i32> {
     }
 }
 
+/// Writes the files as they stand. [`finish`] writes them again.
+pub fn save(totals: &Totals) {
+    guest::visit(|| with_reporter(|reporter| reporter.save(totals)));
+}
+
 /// Ends the report and the process after a panic, which may have happened in the reporter.
 pub fn fail(message: &str, totals: &Totals) {
     let conclude = |reporter: &mut Reporter| {
