@@ -19,10 +19,17 @@ use support::{Project, RACE_STATUS, Toolchain, racing_lines};
 /// Programs share a source file, since compiling takes far longer than running.
 const BATCH: u64 = 250;
 
+/// Thread counts and options. The default bound on histories may lose a pair, if the report says so.
+const RUNS: [(u32, &str); 4] = [
+    (1, "history=0"),
+    (2, "history=0"),
+    (8, "history=0"),
+    (2, ""),
+];
+
 fn compare(dialect: &dyn Dialect, toolchain: Toolchain) {
     let seeds = std::env::var("FASTRACER_SEEDS").map_or(50, |seeds| seeds.parse().unwrap());
-    let options = "history=0 json=report.json log_path=log";
-    let project = Project::new(toolchain).with("FASTRACER_OPTIONS", options);
+    let project = Project::new(toolchain);
     // The toolchains get different programs.
     let start = seeds * toolchain as u64;
     let end = start + seeds;
@@ -31,18 +38,23 @@ fn compare(dialect: &dyn Dialect, toolchain: Toolchain) {
         assert!(batch.races.len() > 10, "the programs test too little");
         project.write(dialect.file(), &batch.source);
         project.shell(dialect.build()).succeeds();
-        for threads in [1, 2, 8] {
+        for (threads, bound) in RUNS {
             let counts = ["FASTRACER_THREADS", "OMP_NUM_THREADS", "RAYON_NUM_THREADS"];
             let counts = counts.map(|name| format!("{name}={threads}")).join(" ");
-            let run = format!("rm -f log.*; {counts} ./program {threads}");
+            let options = format!("FASTRACER_OPTIONS='json=report.json log_path=log {bound}'");
+            let run = format!("rm -f log.*; {counts} {options} ./program {threads}");
             project.shell(&run).exits(RACE_STATUS);
             let report = project.report("report.json");
             let found = BTreeSet::from_iter(racing_lines(&report, dialect.file()));
-            let missed: Vec<_> = batch.races.difference(&found).collect();
+            let has_doubt = report.warnings.iter().any(|it| it.kind == "history-cap");
+            let may_miss = has_doubt && bound.is_empty();
+            let missed = Vec::from_iter(batch.races.difference(&found).filter(|_| !may_miss));
             let invented: Vec<_> = found.difference(&batch.races).collect();
             if let Some([line, _]) = missed.first().or(invented.first()) {
                 let program = batch.program_at(*line);
-                panic!("on {threads} threads: missed {missed:?}, invented {invented:?}\n{program}");
+                panic!(
+                    "on {threads} threads {bound}: missed {missed:?}, invented {invented:?}\n{program}"
+                );
             }
             assert!(report.complete, "{:?}", report.warnings);
         }
