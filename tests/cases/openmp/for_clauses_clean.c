@@ -11,7 +11,8 @@ int main(void) {
 #pragma omp parallel for lastprivate(last) lastprivate(conditional : odd) linear(next : 2) schedule(runtime)
   for (unsigned long i = 0; i < 32; i++) {
     last = spaced[next] = i;
-    if (i % 10 == 5) odd = i;
+    // clang 19 gives garbage if the thread of the last iteration assigns nothing.
+    if (i % 10 == 1) odd = i;
     next += 2;
   }
 #pragma omp parallel for reduction(inscan, + : running)
@@ -22,6 +23,6 @@ int main(void) {
   }
 #pragma omp parallel loop
   for (int i = 0; i < 32; i++) sums[i]++;
-  assert(cells[15][15] == 30 && last == 31 && odd == 25 && next == 64 && sums[31] == 497);
+  assert(cells[15][15] == 30 && last == 31 && odd == 31 && next == 64 && sums[31] == 497);
   return 0;
 }
