@@ -24,3 +24,11 @@ pub fn mix(seed: u64, value: u64) -> u64 {
     let product = u128::from(seed ^ value ^ 0x2d35_8dcc_aa6c_78a5) * 0x9e37_79b9_7f4a_7c15;
     (product as u64 ^ (product >> 64) as u64).wrapping_add(seed.rotate_left(23))
 }
+
+/// Like [`mix`] for two values, in one multiplication.
+#[inline(always)]
+pub fn fold(one: u64, other: u64) -> u64 {
+    let product =
+        u128::from(one ^ 0x2d35_8dcc_aa6c_78a5) * u128::from(other ^ 0x8bb8_4b93_962e_acc9);
+    product as u64 ^ (product >> 64) as u64
+}

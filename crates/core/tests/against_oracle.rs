@@ -6,8 +6,8 @@ use std::collections::BTreeSet;
 
 use fastracer_core::tasks::Precision::{Blurred, Exact, Unticked};
 use fastracer_core::testing::{
-    Block, Constructs, Event, Limits, Races, Rng, Statement, Trace, generate, oracle, replay,
-    schedule,
+    Block, Constructs, Event, Limits, Races, Rng, Statement, Trace, for_each_varied_trace, oracle,
+    replay, schedule,
 };
 
 /// Gives most lines a number of their own, so that no race hides behind another of the same pair.
@@ -20,25 +20,13 @@ fn spread_lines(trace: &mut Trace, random: &mut Rng) {
     }
 }
 
-fn for_each_trace(constructs: Constructs, mut check: impl FnMut(&Trace, u64)) {
-    let seeds = std::env::var("FASTRACER_SEEDS").map_or(1500, |seeds| seeds.parse().unwrap());
-    let mut traces = 0;
-    for seed in 0..seeds {
-        let mut random = Rng::with_seed(seed);
-        let size = random.usize(4..50);
-        let program = generate(&mut random, constructs, size);
-        for variant in 0..3 {
-            let Some(mut trace) = schedule(&mut random, &program) else {
-                continue;
-            };
-            if variant > 0 {
-                spread_lines(&mut trace, &mut random);
-            }
-            check(&trace, seed);
-            traces += 1;
+fn for_each_trace(constructs: Constructs, check: impl FnMut(&Trace, u64)) {
+    let vary = |trace: &mut Trace, variant, random: &mut Rng| {
+        if variant > 0 {
+            spread_lines(trace, random);
         }
-    }
-    assert!(traces > seeds, "too many schedules deadlock");
+    };
+    for_each_varied_trace(constructs, vary, check);
 }
 
 fn assert_exact(constructs: Constructs) {
@@ -100,18 +88,22 @@ fn limits_invent_no_race_and_lose_none_silently() {
     let mut losses = 0;
     for_each_trace(Constructs::ALL, |trace, seed| {
         let truth = oracle(trace);
-        for (cap, precision, terse) in [
-            (1, Exact, false),
-            (2, Blurred, false),
-            (0, Blurred, false),
-            (0, Unticked, false),
-            (1, Exact, true),
-            (0, Blurred, true),
+        for (cap, precision, (terse, brief)) in [
+            (1, Exact, (false, false)),
+            (2, Blurred, (false, false)),
+            (0, Blurred, (false, false)),
+            (0, Unticked, (false, false)),
+            (1, Exact, (true, false)),
+            (0, Blurred, (true, false)),
+            (0, Exact, (true, true)),
+            (1, Exact, (true, true)),
+            (2, Blurred, (true, true)),
         ] {
             let limits = Limits {
                 cap,
                 precision,
                 terse,
+                brief,
             };
             let verdict = replay(trace, limits);
             assert!(
@@ -128,38 +120,51 @@ fn limits_invent_no_race_and_lose_none_silently() {
     assert!(losses > 0, "the limits were never reached");
 }
 
+/// A doubt is allowed only beside a race.
+fn assert_keeps_locations(constructs: Constructs, brief: bool) {
+    for_each_trace(constructs, |trace, seed| {
+        // A line's number says which location it accesses.
+        let mut trace = trace.clone();
+        for (_, event) in &mut trace {
+            if let Event::Access(access) = event {
+                access.line += 1_000_000 * access.location as u32;
+                // Long stretches of reads are what fills a history.
+                access.write &= seed % 2 == 0 || access.line % 5 == 0;
+            }
+        }
+        let locations =
+            |races: &Races| BTreeSet::from_iter(races.iter().map(|race| race.0 / 1_000_000));
+        let limits = Limits {
+            terse: true,
+            brief,
+            ..Limits::default()
+        };
+        let (verdict, truth) = (replay(&trace, limits), oracle(&trace));
+        let context = format!("seed {seed}: {trace:?}");
+        assert_eq!(locations(&verdict.races), locations(&truth), "{context}");
+        assert!(verdict.races.is_subset(&truth), "{context}");
+        assert!(!verdict.doubt || !truth.is_empty(), "{context}");
+    });
+}
+
 #[test]
 fn terse_histories_keep_every_racing_location() {
-    for_each_trace(
-        Constructs {
-            locks: false,
-            ..Constructs::ALL
-        },
-        |trace, seed| {
-            // A line's number says which location it accesses.
-            let mut trace = trace.clone();
-            for (_, event) in &mut trace {
-                if let Event::Access(access) = event {
-                    access.line += 1_000_000 * access.location as u32;
-                }
-            }
-            let locations =
-                |races: Races| BTreeSet::from_iter(races.iter().map(|race| race.0 / 1_000_000));
-            let found = replay(
-                &trace,
-                Limits {
-                    terse: true,
-                    ..Limits::default()
-                },
-            )
-            .races;
-            assert_eq!(
-                locations(found),
-                locations(oracle(&trace)),
-                "seed {seed}: {trace:?}"
-            );
-        },
-    );
+    let constructs = Constructs {
+        locks: false,
+        ..Constructs::ALL
+    };
+    assert_keeps_locations(constructs, false);
+}
+
+#[test]
+fn horizons_keep_every_racing_location_where_only_joins_order() {
+    let constructs = Constructs {
+        locks: false,
+        edges: false,
+        groups: false,
+        ..Constructs::ALL
+    };
+    assert_keeps_locations(constructs, true);
 }
 
 #[test]

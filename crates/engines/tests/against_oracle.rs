@@ -8,7 +8,9 @@ mod support;
 
 use std::collections::BTreeSet;
 
-use fastracer_core::testing::{Constructs, Event, Races, Rng, Trace, generate, oracle, schedule};
+use fastracer_core::testing::{
+    Constructs, Event, Races, Rng, Trace, for_each_varied_trace, oracle,
+};
 use fastracer_engines::{Engine, FastTrack};
 use support::replay;
 
@@ -22,28 +24,17 @@ fn async_finish() -> Constructs {
 }
 
 /// An access's line is its place in the trace. Some traces have few writes, so that a miss shows.
-fn for_each_trace(constructs: Constructs, mut check: impl FnMut(&Trace, u64)) {
-    let seeds = std::env::var("FASTRACER_SEEDS").map_or(1500, |seeds| seeds.parse().unwrap());
-    let mut traces = 0;
-    for seed in 0..seeds {
-        let mut random = Rng::with_seed(seed);
-        let size = random.usize(4..50);
-        let program = generate(&mut random, constructs, size);
-        for writes_kept in [1, 3, 10] {
-            let Some(mut trace) = schedule(&mut random, &program) else {
-                continue;
-            };
-            for ((_, event), line) in trace.iter_mut().zip(0..) {
-                if let Event::Access(access) = event {
-                    access.line = line;
-                    access.write &= random.u8(..10) < writes_kept;
-                }
+fn for_each_trace(constructs: Constructs, check: impl FnMut(&Trace, u64)) {
+    let vary = |trace: &mut Trace, variant: usize, random: &mut Rng| {
+        let writes_kept = [1, 3, 10][variant];
+        for ((_, event), line) in trace.iter_mut().zip(0..) {
+            if let Event::Access(access) = event {
+                access.line = line;
+                access.write &= random.u8(..10) < writes_kept;
             }
-            check(&trace, seed);
-            traces += 1;
         }
-    }
-    assert!(traces > seeds, "too many schedules deadlock");
+    };
+    for_each_varied_trace(constructs, vary, check);
 }
 
 fn racy_bytes(trace: &Trace, races: &Races) -> BTreeSet<(usize, u8)> {

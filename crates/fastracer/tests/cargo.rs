@@ -277,7 +277,8 @@ fn what_may_have_left_a_lock_is_a_race_only_if_strict() {
     project.copy("tests/cases/rust/src/bin/strict_hand_off_race.rs");
     project
         .shell("mkdir src; mv strict_hand_off_race.rs src/main.rs; cargo fastracer run")
-        .succeeds();
+        .succeeds()
+        .says("`strict_hand_off=1` reports it as a race");
     project
         .shell("FASTRACER_OPTIONS=json=r.json,strict_hand_off=1 cargo fastracer run")
         .exits(RACE_STATUS);

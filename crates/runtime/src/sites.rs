@@ -17,6 +17,7 @@ const CACHED: usize = 1024;
 /// No site: the origin of the first task, and where libraries allocate.
 pub const NOWHERE: u32 = 0;
 
+#[derive(Clone, Copy)]
 pub enum Action {
     Access {
         op: Op,
@@ -59,23 +60,41 @@ pub fn count() -> usize {
     TABLE.lock().sites.len()
 }
 
+/// A site as one thread knows it.
+#[derive(Clone, Copy)]
+pub struct Known {
+    key: u64,
+    pub number: u32,
+    /// Its instruction is known to be recorded tersely.
+    pub is_terse: bool,
+}
+
 /// The sites that one thread met lately.
-pub struct Recent(Box<[(u64, u32)]>);
+pub struct Recent(Box<[Known; CACHED]>);
 
 impl Recent {
     pub fn new() -> Self {
-        Self(vec![(0, NOWHERE); CACHED].into())
+        let unknown = Known {
+            key: 0,
+            number: NOWHERE,
+            is_terse: false,
+        };
+        Self(Box::new([unknown; CACHED]))
     }
 
     /// `code` is a hash of the instruction, and `context` of all else that tells sites apart.
-    #[inline]
-    pub fn number(&mut self, code: u64, context: u64, describe: impl FnOnce() -> Site) -> u32 {
-        let key = fastracer_core::mix(code, context);
+    #[inline(always)]
+    pub fn find(&mut self, code: u64, context: u64, describe: impl FnOnce() -> Site) -> &mut Known {
+        let key = fastracer_core::fold(code, context);
         let slot = &mut self.0[key as usize % CACHED];
-        if slot.0 != key {
-            *slot = (key, intern(key, code, describe));
+        if slot.key != key {
+            *slot = Known {
+                key,
+                number: intern(key, code, describe),
+                is_terse: false,
+            };
         }
-        slot.1
+        slot
     }
 }
 

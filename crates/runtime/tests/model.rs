@@ -5,6 +5,9 @@ use std::sync::atomic::Ordering::{Acquire, Relaxed, SeqCst};
 use shuttle::sync::atomic::{self, AtomicBool, AtomicU64};
 use shuttle::thread;
 
+#[path = "../src/protocols/crew.rs"]
+#[allow(dead_code, reason = "forks are not modelled")]
+mod crew;
 #[path = "../src/protocols/gate.rs"]
 mod gate;
 #[path = "../src/protocols/page_lock.rs"]
@@ -90,7 +93,7 @@ fn no_thread_is_inside_a_closed_gate() {
         let threads = passes.each_ref().map(|pass| {
             thread::spawn(move || {
                 for _ in 0..2 {
-                    gate.enter(pass);
+                    gate.enter(pass, || {});
                     assert!(!collecting.load(SeqCst));
                     pass.leave();
                 }
@@ -104,6 +107,28 @@ fn no_thread_is_inside_a_closed_gate() {
         }
         for thread in threads {
             thread.join().unwrap();
+        }
+    });
+}
+
+#[test]
+fn helpers_work_only_while_they_are_led() {
+    check(|| {
+        let (crew, is_offered) = (leak(crew::Crew::new()), leak(AtomicBool::new(false)));
+        let helpers = [(); 2].map(|()| {
+            thread::spawn(move || {
+                for _ in 0..2 {
+                    crew.help(|| assert!(is_offered.load(SeqCst)));
+                }
+            })
+        });
+        for _ in 0..2 {
+            is_offered.store(true, SeqCst);
+            crew.lead(thread::yield_now);
+            is_offered.store(false, SeqCst);
+        }
+        for helper in helpers {
+            helper.join().unwrap();
         }
     });
 }

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
+use crate::fold;
 use crate::locks::Lockset;
-use crate::mix;
 use crate::order::{Epoch, EpochRef};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,10 +27,13 @@ pub(super) const FOR_OTHER_TASKS: u8 = 1 << 3;
 pub(super) const FOR_OTHER_CALLERS: u8 = 1 << 4;
 /// It may stand for dropped accesses of any site.
 pub(super) const FOR_OTHER_SITES: u8 = 1 << 5;
+/// It is no access, but the bag in which reads were dropped.
+const HORIZON: u8 = 1 << 6;
 pub(super) const FOR_OTHERS: u8 = FOR_OTHER_TASKS | FOR_OTHER_CALLERS;
 
 /// What was accessed, how, and by which code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(C, align(8))]
 pub struct Label {
     /// The instruction with its callers.
     pub site: u32,
@@ -52,6 +55,14 @@ impl Label {
         }
     }
 
+    /// The label as a terse record would store it, which spares it a change later.
+    #[inline]
+    #[must_use]
+    pub fn terse_if(mut self, is_terse: bool) -> Self {
+        self.flags |= if is_terse { FOR_OTHER_SITES } else { 0 };
+        self
+    }
+
     #[inline]
     pub fn writes(self) -> bool {
         self.has(WRITES)
@@ -65,6 +76,21 @@ impl Label {
     #[inline]
     pub fn is_tagged(self) -> bool {
         self.has(TAGGED)
+    }
+
+    #[inline]
+    pub(super) fn is_horizon(self) -> bool {
+        self.has(HORIZON)
+    }
+
+    /// The label of a horizon for reads like this one.
+    pub(super) fn horizon(self) -> Self {
+        Self {
+            site: u32::MAX - u32::from(self.is_atomic()),
+            code: 0,
+            bytes: self.bytes,
+            flags: self.flags & ATOMIC | HORIZON | FOR_OTHER_SITES,
+        }
     }
 
     #[inline]
@@ -84,15 +110,15 @@ impl Label {
 
     #[inline]
     pub(super) fn same_code(self, other: Self) -> bool {
-        self.code == other.code && (self.flags ^ other.flags) & (WRITES | ATOMIC) == 0
+        self.code == other.code && (self.flags ^ other.flags) & (WRITES | ATOMIC | HORIZON) == 0
     }
 
     #[inline]
     fn bits(self) -> u64 {
-        u64::from(self.site) << 32
-            | u64::from(self.code) << 16
-            | u64::from(self.bytes) << 8
-            | u64::from(self.flags)
+        u64::from(self.site)
+            | u64::from(self.code) << 32
+            | u64::from(self.bytes) << 48
+            | u64::from(self.flags) << 56
     }
 }
 
@@ -121,18 +147,6 @@ impl Entry {
             locks: &self.locks,
             label: self.label,
         }
-    }
-
-    /// Like [`Draft::to_entry`], but it keeps the counted parts that are the same.
-    #[inline]
-    pub fn assign(&mut self, draft: Draft) {
-        if !draft.epoch.shares_node_with(self.epoch.as_ref()) {
-            self.epoch.node = draft.epoch.node.clone();
-        }
-        if self.locks.hash() != draft.locks.hash() {
-            self.locks = draft.locks.clone();
-        }
-        (self.epoch.time, self.label) = (draft.epoch.time, draft.label);
     }
 
     /// The entry with its true iteration.
@@ -176,6 +190,6 @@ impl Draft<'_> {
     #[inline]
     pub fn hash(&self) -> u64 {
         let [label, node, time, locks] = self.key();
-        mix(mix(label, node ^ locks), time)
+        fold(fold(label, node) ^ locks, time)
     }
 }

@@ -168,6 +168,7 @@ fn judge<'a>(
     let order = earlier.epoch.order(now);
     outcome.used_knowledge |= matches!(order, Order::Acquired | Order::Assumed);
     match order {
+        Order::Parallel if earlier.label.is_horizon() => outcome.doubt = Some(Doubt::Overflow),
         Order::Parallel => {
             outcome.depends_on_locks = true;
             let may_hide_race = !matches!(guard, Guard::Unguarded) && earlier.locks.has_partial();
@@ -190,8 +191,8 @@ pub(super) fn precedes_with_dropped(earlier: &Draft, now: &Point) -> bool {
 }
 
 /// The tags under which a tagged entry would be treated as it is now.
-#[inline]
-fn alike_tags(tagged: Draft, now: &Point) -> RangeInclusive<u16> {
+#[inline(always)]
+pub(super) fn alike_tags(tagged: Draft, now: &Point) -> RangeInclusive<u16> {
     let (node, tag) = (tagged.epoch.node, tagged.epoch.time.iteration());
     let running = node.iteration();
     if tagged.epoch.shares_node_with(now.epoch.as_ref()) {

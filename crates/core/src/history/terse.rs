@@ -9,8 +9,8 @@ use super::{Draft, Outcome, Scratch};
 use crate::order::{Order, Point};
 
 /// Whether whatever conflicts with `other` conflicts with `keeper` too, locks apart.
-#[inline]
-fn is_as_strong(keeper: &Draft, other: &Draft) -> bool {
+#[inline(always)]
+pub(super) fn is_as_strong(keeper: &Draft, other: &Draft) -> bool {
     let (ours, theirs) = (keeper.label, other.label);
     // The hand-off policy must see that a value was written under a lock.
     let keeps_writes = || ours.writes() && keeper.locks.is_empty() == other.locks.is_empty();
@@ -74,7 +74,7 @@ pub(super) fn absorb<'a>(
 fn drop_covered(entries: &mut [Draft]) {
     for index in 0..entries.len() {
         let keeper = entries[index];
-        if !keeper.label.has(FOR_OTHER_SITES) {
+        if !keeper.label.has(FOR_OTHER_SITES) || keeper.label.is_horizon() {
             continue;
         }
         for (_, other) in entries

@@ -19,7 +19,24 @@ pub(super) fn finish(entries: &mut Drafts, now: Option<EpochRef>) {
             entry.epoch = entry.epoch.representative();
         }
     }
-    entries.sort_by_key(|entry| entry.label.site);
+    combine_classes(entries);
+    for entry in entries.iter_mut().filter(|entry| entry.label.is_tagged()) {
+        entry.epoch.time = entry.epoch.time.in_iteration(0);
+    }
+}
+
+#[inline]
+fn combine_classes(entries: &mut Drafts) {
+    let slice = entries.as_mut_slice();
+    if let [one, other] = slice
+        && one.label.site != other.label.site
+        && one.label.bytes != 0
+        && other.label.bytes != 0
+    {
+        return;
+    }
+    // Horizons come first, since one that covers an access makes the other entries irrelevant.
+    slice.sort_by_key(|entry| !entry.label.site);
     for index in 1..entries.len() {
         let (before, rest) = entries.split_at_mut(index);
         let later = &mut rest[0];
@@ -35,9 +52,6 @@ pub(super) fn finish(entries: &mut Drafts, now: Option<EpochRef>) {
         }
     }
     entries.retain(|entry| entry.label.bytes != 0);
-    for entry in entries.iter_mut().filter(|entry| entry.label.is_tagged()) {
-        entry.epoch.time = entry.epoch.time.in_iteration(0);
-    }
 }
 
 /// Takes from two entries of one class the bytes that the other one answers for.
@@ -66,29 +80,31 @@ fn absorb(keeper: &mut Draft, other: &mut Draft) -> bool {
 /// The same history, without the nodes that it no longer needs. None if it needs them all, or
 /// that depends on the tag.
 pub fn compacted(history: &[Entry]) -> Option<Drafts<'_>> {
-    let is_needed = |entry: &Entry| {
-        !entry.label.is_tagged()
-            && entry
-                .epoch
-                .as_ref()
-                .representative()
-                .shares_node_with(entry.epoch.as_ref())
-    };
-    if !history.is_empty() && history.iter().all(is_needed) {
-        return None;
-    }
     let mut entries = Drafts::new();
+    compact(history, &mut entries).then_some(entries)
+}
+
+/// [`compacted`], into `entries`, which are empty.
+#[inline]
+pub fn compact<'a>(history: &'a [Entry], entries: &mut Drafts<'a>) -> bool {
+    let mut has_moved = history.is_empty();
     for entry in history {
         // If the last iteration is sealed, so are all.
-        let draft = entry.with_tag(entry.epoch.node.iteration());
-        let sealed = !draft.epoch.representative().shares_node_with(draft.epoch);
-        if entry.label.is_tagged() && !sealed {
-            return None;
+        let mut draft = entry.with_tag(entry.epoch.node.iteration());
+        let representative = draft.epoch.representative();
+        let is_sealed = !representative.shares_node_with(draft.epoch);
+        if entry.label.is_tagged() && !is_sealed {
+            return false;
         }
+        has_moved |= is_sealed;
+        draft.epoch = representative;
+        draft.label.flags &= !TAGGED;
         entries.push(draft);
     }
-    finish(&mut entries, None);
-    Some(entries)
+    if has_moved {
+        combine_classes(entries);
+    }
+    has_moved
 }
 
 /// The history with each ended loan settled, if it has any. That holds for `tag` alone.
@@ -100,6 +116,6 @@ pub fn settled(history: &[Entry], tag: u16) -> Option<Vec<Entry>> {
     };
     history
         .iter()
-        .any(|entry| entry.locks.has_ended_loan())
+        .any(|entry| !entry.locks.is_settled())
         .then(|| history.iter().map(settle).collect())
 }

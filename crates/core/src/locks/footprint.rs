@@ -37,7 +37,7 @@ pub struct Footprint {
 
 impl Footprint {
     /// Notes a read of a location that was written under a lock.
-    #[inline]
+    #[inline(always)]
     pub fn read(&mut self, span: Span, is_pointer: impl FnOnce() -> bool) {
         let seen = |known: &Span| known.contains(span);
         if self.read.iter().any(|(known, _)| seen(known)) || self.written.iter().any(seen) {
@@ -65,6 +65,7 @@ impl Footprint {
         self.wrote_more
     }
 
+    #[inline]
     pub fn has_writes(&self) -> bool {
         !self.written.is_empty()
     }
@@ -102,10 +103,12 @@ impl Footprint {
         self.read.retain(|(read, _)| !read.overlaps(span));
     }
 
+    #[inline]
     pub(super) fn has_written(&self, span: Span) -> bool {
         self.written.iter().any(|written| written.overlaps(span))
     }
 
+    #[inline]
     pub fn has_read(&self, span: Span) -> bool {
         self.read_more || self.read.iter().any(|(read, _)| read.overlaps(span))
     }

@@ -22,6 +22,8 @@ const OPEN_SECTIONS: usize = 4;
 pub struct LockRecord {
     /// Oldest first.
     values: SmallVec<[(Span, Message); 1]>,
+    /// Where `values` lie, roughly. Most of a busy lock's values are not among them.
+    places: Places,
     /// The past of the values that did not fit.
     other_values: Option<Box<Message>>,
     /// A bit for each of `values` that the latest writing section wrote.
@@ -30,6 +32,35 @@ pub struct LockRecord {
     announced: Vec<(Span, Message)>,
     open_sections: Vec<OpenSection>,
     pub audience: Audience,
+}
+
+/// A bit for each word of some spans, by a hash of its address.
+#[derive(Default)]
+struct Places([u64; 4]);
+
+impl Places {
+    /// A wider span is taken to be everywhere.
+    const WIDEST: usize = 128;
+
+    #[inline]
+    fn bits(span: Span) -> impl Iterator<Item = (usize, u64)> {
+        let hash = |word: usize| word.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 56;
+        let hashes = (span.start / 8..span.end.div_ceil(8)).map(hash);
+        hashes.map(|hash| (hash / 64, 1 << (hash % 64)))
+    }
+
+    fn add(&mut self, span: Span) {
+        match span.end - span.start > Self::WIDEST {
+            true => self.0 = [u64::MAX; 4],
+            false => Self::bits(span).for_each(|(word, bit)| self.0[word] |= bit),
+        }
+    }
+
+    #[inline]
+    fn may_overlap(&self, span: Span) -> bool {
+        span.end - span.start > Self::WIDEST
+            || Self::bits(span).any(|(word, bit)| self.0[word] & bit != 0)
+    }
 }
 
 /// A section that spawned or released, so that another section can follow its beginning.
@@ -123,10 +154,13 @@ impl LockRecord {
         if !section.written.is_empty() {
             self.latest = 0;
         }
+        let mut has_joined_others = false;
         for &span in &section.written {
             // A value that was computed from the old one passes its writers on.
             let passes_on = section.has_read(span);
-            let known = self.values.iter().position(|(known, _)| *known == span);
+            let is_near = self.places.may_overlap(span);
+            let nearby = if is_near { &self.values[..] } else { &[] };
+            let known = nearby.iter().position(|(known, _)| *known == span);
             self.latest |= known.map_or(0, |index| 1 << index);
             match (known, &mut self.other_values) {
                 (Some(index), _) if passes_on => self.values[index].1.add_past_of(task),
@@ -134,9 +168,11 @@ impl LockRecord {
                 (None, Some(others))
                     if passes_on
                         && self.announced.is_empty()
-                        && !self.values.iter().any(|(known, _)| known.overlaps(span)) =>
+                        && !nearby.iter().any(|(known, _)| known.overlaps(span)) =>
                 {
-                    others.add_past_of(task)
+                    if !std::mem::replace(&mut has_joined_others, true) {
+                        others.add_past_of(task);
+                    }
                 }
                 (None, _) => self.add_value(span, task, passes_on),
             }
@@ -207,7 +243,10 @@ impl LockRecord {
             }
             self.latest >>= 1;
             self.other_values.get_or_insert_default().merge(&oldest);
+            self.places = Places::default();
+            self.values.iter().for_each(|it| self.places.add(it.0));
         }
+        self.places.add(span);
         self.latest |= 1 << self.values.len();
         self.values.push((span, message));
     }

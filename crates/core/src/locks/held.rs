@@ -5,12 +5,12 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::{Hold, Loan, Lockset};
-use crate::history::Pair;
+use crate::history::{Entry, Pair};
 use crate::tasks::Task;
 
 #[derive(Default)]
 pub struct Held {
-    own: SmallVec<[Hold; 1]>,
+    own: SmallVec<[Hold; 2]>,
     borrowed: Lockset,
     /// Both together, made on demand.
     all: Lockset,
@@ -20,6 +20,7 @@ pub struct Held {
 
 impl Held {
     /// What a child starts with, from its parent's [`Self::lend`].
+    #[inline]
     pub fn borrowing(borrowed: Lockset) -> Self {
         Self {
             own: SmallVec::new(),
@@ -35,6 +36,7 @@ impl Held {
     }
 
     /// The locks that the task took itself.
+    #[inline]
     pub fn own(&self) -> &[Hold] {
         &self.own
     }
@@ -43,17 +45,21 @@ impl Held {
         self.own.iter().any(|hold| hold.lock == lock)
     }
 
+    #[inline]
     pub fn take(&mut self, hold: Hold) {
         self.hash = self.hash.wrapping_add(hold.hash());
         self.own.push(hold);
     }
 
     /// Ends the task's section on `lock`. Returns the pairs that it turned out not to guard.
+    #[inline]
     pub fn give_up(&mut self, lock: u64, task: &mut Task) -> Vec<Pair> {
         let Some(index) = self.own.iter().rposition(|hold| hold.lock == lock) else {
             return Vec::new();
         };
-        let hold = self.own.remove(index);
+        let is_last = index + 1 == self.own.len();
+        let last = is_last.then(|| self.own.pop()).flatten();
+        let hold = last.unwrap_or_else(|| self.own.remove(index));
         self.hash = self.hash.wrapping_sub(hold.hash());
         hold.loan
             .map_or_else(Vec::new, |loan| end_loan(&loan, task))
@@ -95,9 +101,15 @@ impl Held {
     }
 
     /// Brings [`Self::lockset`] up to date, and drops the loans that have ended.
-    #[inline]
+    #[inline(always)]
     pub fn refresh(&mut self) {
-        if self.borrowed.has_ended_loan() {
+        if self.hash != self.all.hash() || !self.borrowed.is_settled() {
+            self.rebuild();
+        }
+    }
+
+    fn rebuild(&mut self) {
+        if !self.borrowed.is_settled() {
             let open = |hold: &&Hold| hold.loan.as_ref().is_some_and(|loan| !loan.has_ended());
             self.borrowed = self.borrowed.holds().iter().filter(open).cloned().collect();
             self.rehash();
@@ -119,6 +131,22 @@ impl Held {
     #[inline]
     pub fn lockset(&self) -> &Lockset {
         &self.all
+    }
+
+    /// The hash of one of the task's own holds, if the entries surely hold that lock alone, or none.
+    /// What needs no record among them then needs none beside any other locks.
+    pub fn sole_hold_among(&self, entries: &[Entry]) -> Option<u64> {
+        let holds = entries.iter().flat_map(|entry| entry.locks.holds());
+        let mut whole = holds.filter(|hold| !hold.partial).map(Hold::hash);
+        let sole = whole.next()?;
+        let is_own = self.own_hashes().any(|own| own == sole);
+        (is_own && whole.all(|other| other == sole)).then_some(sole)
+    }
+
+    /// The hashes of the innermost few holds that the task took itself.
+    #[inline(always)]
+    pub fn own_hashes(&self) -> impl Iterator<Item = u64> {
+        self.own.iter().rev().take(4).map(Hold::hash)
     }
 
     fn rehash(&mut self) {

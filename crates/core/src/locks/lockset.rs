@@ -5,7 +5,8 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::Loan;
-use crate::mix;
+use crate::fold;
+use crate::history::Stamp;
 use crate::order::EpochRef;
 
 /// Stands for locks that an entry no longer names. It sorts first.
@@ -40,10 +41,15 @@ impl Hold {
     #[inline]
     pub(super) fn hash(&self) -> u64 {
         let loan = self.loan.as_ref().map_or(0, |loan| loan.number());
-        mix(
-            mix(0, self.lock),
+        fold(
+            self.lock,
             loan << 2 | u64::from(self.partial) << 1 | u64::from(self.shared),
         )
+    }
+
+    #[inline]
+    fn excludes_itself(&self) -> bool {
+        !self.shared && !self.partial && self.loan.is_none()
     }
 
     /// Whether the hold covers an access at `epoch`, or the loan whose end will tell.
@@ -61,7 +67,10 @@ pub struct Lockset(Option<Arc<Holds>>);
 
 struct Holds {
     hash: u64,
+    stamp: Stamp,
     any_lent: bool,
+    /// One hold is exclusive, whole and not lent.
+    excludes_itself: bool,
     holds: SmallVec<[Hold; 2]>,
 }
 
@@ -86,7 +95,9 @@ impl FromIterator<Hold> for Lockset {
         let any_lent = holds.iter().any(|hold| hold.loan.is_some());
         Self(Some(Arc::new(Holds {
             hash,
+            stamp: Stamp::default(),
             any_lent,
+            excludes_itself: holds.iter().any(Hold::excludes_itself),
             holds,
         })))
     }
@@ -103,6 +114,11 @@ impl Lockset {
     #[inline]
     pub fn hash(&self) -> u64 {
         self.0.as_ref().map_or(0, |set| set.hash)
+    }
+
+    #[inline]
+    pub(crate) fn stamp(&self) -> Option<&Stamp> {
+        self.0.as_ref().map(|set| &set.stamp)
     }
 
     /// Sorted by lock.
@@ -122,8 +138,19 @@ impl Lockset {
         &from[..from.partition_point(|hold| hold.lock == lock)]
     }
 
-    #[inline]
-    pub(crate) fn has_ended_loan(&self) -> bool {
+    /// Whether any two accesses with this set are guarded.
+    #[inline(always)]
+    pub(crate) fn excludes_itself(&self) -> bool {
+        self.0.as_ref().is_some_and(|set| set.excludes_itself)
+    }
+
+    /// Whether it has no loan that has ended.
+    #[inline(always)]
+    pub(crate) fn is_settled(&self) -> bool {
+        self.0.as_ref().is_none_or(|set| !set.any_lent) || !self.has_ended_loan()
+    }
+
+    fn has_ended_loan(&self) -> bool {
         let ended = |hold: &Hold| hold.loan.as_ref().is_some_and(|loan| loan.has_ended());
         self.0
             .as_ref()

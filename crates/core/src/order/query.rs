@@ -7,6 +7,9 @@ use super::{Knowledge, Node, Time};
 /// A search for a cover gives up after this many links. That costs an entry, never a race.
 const COVER_STEPS: usize = 256;
 
+/// A way of more links gets shortcuts.
+const LONG_WAY: usize = 5;
+
 /// A moment of the run.
 #[derive(Clone)]
 pub struct Epoch {
@@ -85,15 +88,18 @@ impl<'a> EpochRef<'a> {
     /// The latest epoch that has the same successors.
     #[inline]
     #[must_use]
-    pub fn representative(mut self) -> Self {
-        while let Some(next) = self
-            .node
-            .next()
-            .filter(|_| self.node.is_sealed_at(self.time))
-        {
-            self = next;
+    pub fn representative(self) -> Self {
+        let Some(mut end) = self.node.past_seal(self.time) else {
+            return self;
+        };
+        let mut steps = 0;
+        while let Some(next) = end.node.past_seal(end.time) {
+            (end, steps) = (next, steps + 1);
         }
-        self
+        if steps > LONG_WAY {
+            self.node.shorten_way(self.time, end);
+        }
+        end.as_ref()
     }
 
     /// The latest epoch that has the same successors through joins alone.
@@ -147,6 +153,28 @@ impl<'a> EpochRef<'a> {
     #[inline]
     pub(crate) fn covers(self, other: EpochRef) -> bool {
         other.is_bound_for(self.representative(), Node::promise)
+    }
+
+    /// [`Self::covers`], for the present moment of another task or iteration.
+    #[inline]
+    pub(crate) fn covers_running(self, now: EpochRef) -> bool {
+        // A running task is bound for another only at that one's end.
+        let goal = self.representative();
+        goal.node.is_bag() && now.is_bound_for(goal, Node::promise)
+    }
+
+    /// For a running task and an epoch that is parallel to it, the first bag that joins both, if
+    /// nothing else joins them so far, and how many links away it is. None for the task's own bag.
+    pub(crate) fn meeting_with(self, other: Self) -> Option<(usize, Self)> {
+        let way_out = |from: Self| {
+            std::iter::successors(Some(from), |epoch| epoch.node.only_way_out()).take(COVER_STEPS)
+        };
+        // Two ways that meet go on together, so they meet equally far from their ends.
+        let (ours, theirs) = (way_out(self).count(), way_out(other).count());
+        let own = way_out(self).enumerate().skip(ours.saturating_sub(theirs));
+        let mut pairs = own.zip(way_out(other).skip(theirs.saturating_sub(ours)));
+        let (meeting, _) = pairs.find(|((_, own), other)| own.shares_node_with(*other))?;
+        (meeting.0 > 1 && meeting.1.node.is_bag()).then_some(meeting)
     }
 
     /// Like [`Self::covers`], but for joins alone, and trusting that groups are waited for by the

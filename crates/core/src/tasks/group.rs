@@ -68,9 +68,15 @@ impl Task {
     }
 
     pub fn wait_for(&mut self, group: &Group) {
+        let mut rounds = locked(&group.0);
+        if let [round] = rounds.as_mut_slice()
+            && self.waits_for_own(round)
+        {
+            return;
+        }
         // Asking the task as it learns would be circular, and lose edges.
         let before = self.now.clone();
-        for round in locked(&group.0).iter_mut() {
+        for round in rounds.iter_mut() {
             if round.end().order(&before).is_certain() {
                 // A task may have slipped in after the real wait returned, and ended since.
                 self.balance ^= round.bag.inherit(&mut self.now.known);
@@ -88,6 +94,29 @@ impl Task {
                 }
             }
         }
+    }
+
+    /// The usual wait: for tasks that this one spawned, and no other has waited for. Returns false,
+    /// and does nothing, for any other.
+    #[inline]
+    fn waits_for_own(&mut self, round: &mut Round) -> bool {
+        let now = self.epoch();
+        let is_own = |it: EpochRef| it.shares_node_with(now) && it.time.leads_to(now.time);
+        if let Some(closer) = round.bag.next() {
+            let is_again = is_own(closer);
+            if is_again {
+                self.balance ^= round.bag.inherit(&mut self.now.known);
+            }
+            return is_again;
+        }
+        let is_usual = round.sources.iter().all(|source| is_own(source.as_ref()))
+            && round.waiters == 0
+            && !self.is_joined_through(&round.bag);
+        if is_usual {
+            round.waiters = 1;
+            self.join(&round.bag);
+        }
+        is_usual
     }
 
     /// Whether closing `bag` would make the links a cycle, as when a task waits for its own group.

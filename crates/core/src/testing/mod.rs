@@ -8,6 +8,7 @@ mod oracle;
 mod program;
 mod replay;
 mod schedule;
+mod seeds;
 
 use std::collections::BTreeSet;
 
@@ -17,6 +18,7 @@ pub use oracle::oracle;
 pub use program::{Access, Block, Event, Statement, Trace};
 pub use replay::{Limits, Verdict, replay};
 pub use schedule::schedule;
+pub use seeds::for_each_varied_trace;
 
 /// Pairs of lines, the lower first.
 pub type Races = BTreeSet<(u32, u32)>;

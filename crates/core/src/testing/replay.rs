@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::{Access, Event, Races, Trace};
-use crate::history::{self, Detail, Draft, Entry, Kind, Label, Outcome, Pair};
+use crate::history::{self, Brief, Detail, Draft, Entry, Kind, Label, Outcome, Pair};
 use crate::locks::{Held, Hold, Lockset};
 use crate::tasks::{Group, Message, Precision, Scope, SpareNode, Task};
 
@@ -14,6 +14,8 @@ pub struct Limits {
     pub cap: usize,
     /// Whether most accesses are recorded tersely.
     pub terse: bool,
+    /// Whether those are recorded briefly where they can be.
+    pub brief: bool,
     /// How releases are described.
     pub precision: Precision,
 }
@@ -137,7 +139,6 @@ impl Replay {
 
     fn access(&mut self, task: &Task, held: &mut Held, access: Access) {
         let (stored, mut tag) = self.locations.remove(&access.location).unwrap_or_default();
-        let mut entries = history::settled(&stored, tag).unwrap_or(stored);
         let kind = if access.write {
             Kind::Write
         } else {
@@ -145,6 +146,21 @@ impl Replay {
         };
         let label = Label::new(access.line, access.line as u16, access.bytes, kind);
         held.refresh();
+        let terse = self.limits.terse && !access.line.is_multiple_of(4);
+        let mut brief = Brief::default();
+        if terse
+            && self.limits.brief
+            && brief.record((&stored, tag), (task.now(), held.lockset(), label))
+        {
+            let entries: Vec<_> = brief.entries().iter().map(|it| it.to_entry()).collect();
+            let location = match entries.is_empty() {
+                true => (stored, tag),
+                false => (entries, task.epoch().time.iteration()),
+            };
+            self.locations.insert(access.location, location);
+            return;
+        }
+        let mut entries = history::settled(&stored, tag).unwrap_or(stored);
         let scratch = history::Scratch::new();
         let mut outcome = Outcome::default();
         history::record(
@@ -152,7 +168,7 @@ impl Replay {
             (task.now(), held.lockset(), label),
             Detail {
                 cap: self.limits.cap,
-                terse: self.limits.terse && !access.line.is_multiple_of(4),
+                terse,
             },
             &scratch,
             &mut outcome,

@@ -61,8 +61,8 @@ private:
   fastracer_group* group_;
 };
 
-// Copies the user's function in user mode, and tells the new task its group.
-class Preparing : User {
+// Tells the new task its group.
+class Preparing : Library {
 public:
   FASTRACER_UNCHECKED explicit Preparing(fastracer_group* group)
       : outer_(Passed<fastracer_group*>::replace(group)) {}

@@ -5,9 +5,11 @@
 #include "lines.h"
 
 #include <llvm/Analysis/ValueTracking.h>
+#include <llvm/IR/InstIterator.h>
 #include <llvm/IR/InstVisitor.h>
 #include <llvm/IR/IntrinsicInst.h>
 #include <llvm/Transforms/Utils/Local.h>
+#include <llvm/Transforms/Utils/LowerAtomic.h>
 
 namespace fastracer {
 namespace {
@@ -32,6 +34,16 @@ bool isExempt(Kind kind, const Value *address) {
     return kind == Kind::Read && load && isVtablePointerAccess(*load);
 }
 
+/// To see the tag of a small enum, unoptimised Rust loads its payload too, which may be a shared cell.
+bool isUnusedHalfOfPair(const LoadInst &load) {
+    auto base = [](const LoadInst &half) { return half.getPointerOperand()->stripInBoundsConstantOffsets(); };
+    return load.use_empty() && load.getDebugLoc() && any_of(*load.getParent(), [&](const Instruction &instruction) {
+               auto *other = dyn_cast<LoadInst>(&instruction);
+               return other && !other->use_empty() && other->getDebugLoc() == load.getDebugLoc() &&
+                      base(*other) == base(load);
+           });
+}
+
 class Accesses : public InstVisitor<Accesses> {
 public:
     Accesses(Function &function, const TargetLibraryInfo &library)
@@ -45,7 +57,7 @@ public:
 
     void visitLoadInst(LoadInst &load) {
         Value *address = load.getPointerOperand();
-        if (isAtomic(load)) return;
+        if (isAtomic(load) || isUnusedHalfOfPair(load)) return;
         if (!isVtablePointerAccess(load))
             check(Kind::Read, address, sizeOf(load.getType()), load.getAlign());
         else if (mayRace(Kind::Read, address))
@@ -179,9 +191,46 @@ private:
     IRBuilder<> builder;
 };
 
+/// The stock pass has no hook for a minimum, a maximum or a floating-point update.
+bool lacksHook(const AtomicRMWInst &update) {
+    using Op = AtomicRMWInst;
+    return !is_contained({Op::Xchg, Op::Add, Op::Sub, Op::And, Op::Or, Op::Xor, Op::Nand}, update.getOperation());
+}
+
+/// Makes `update` the loop that the code generator would, whose compare-and-swap has a hook.
+void expand(AtomicRMWInst &update) {
+    IRBuilder<> builder(&update);
+    Value *address = update.getPointerOperand();
+    Type *bits = builder.getIntNTy(update.getModule()->getDataLayout().getTypeSizeInBits(update.getType()));
+    LoadInst *first = builder.CreateAlignedLoad(bits, address, update.getAlign());
+    first->setAtomic(AtomicOrdering::Monotonic, update.getSyncScopeID());
+    BasicBlock *before = update.getParent(), *loop = before->splitBasicBlock(&update);
+    BasicBlock *after = loop->splitBasicBlock(&update);
+    loop->getTerminator()->eraseFromParent();
+
+    builder.SetInsertPoint(loop);
+    PHINode *seen = builder.CreatePHI(bits, 2);
+    Value *old = builder.CreateBitCast(seen, update.getType());
+    Value *wanted = buildAtomicRMWValue(update.getOperation(), builder, old, update.getValOperand());
+    Value *outcome =
+        builder.CreateAtomicCmpXchg(address, seen, builder.CreateBitCast(wanted, bits), update.getAlign(),
+                                    update.getOrdering(), AtomicOrdering::Monotonic, update.getSyncScopeID());
+    seen->addIncoming(first, before);
+    seen->addIncoming(builder.CreateExtractValue(outcome, 0), loop);
+    builder.CreateCondBr(builder.CreateExtractValue(outcome, 1), after, loop);
+    update.replaceAllUsesWith(old);
+    update.eraseFromParent();
+}
+
 } // namespace
 
 void checkAccesses(Function &function, const TargetLibraryInfo &library) {
+    SmallVector<AtomicRMWInst *> unseen;
+    for (Instruction &instruction : instructions(function))
+        if (auto *update = dyn_cast<AtomicRMWInst>(&instruction); update && lacksHook(*update))
+            unseen.push_back(update);
+    for (AtomicRMWInst *update : unseen) expand(*update);
+
     Accesses accesses(function, library);
     for (BasicBlock &block : function)
         for (Instruction &instruction : make_early_inc_range(block))

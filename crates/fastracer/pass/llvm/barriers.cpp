@@ -12,10 +12,8 @@ namespace {
 /// Mathematics, which at most sets `errno`, and searches and comparisons of strings.
 bool isQuietLibraryFunction(Function &function, const TargetLibraryInfo &library) {
     LibFunc known;
-    if (!library.getLibFunc(function, known) || !function.doesNotThrow()) return false;
-    auto isNumber = [](const Argument &argument) { return !argument.getType()->isPointerTy(); };
-    bool isMathematics = function.getReturnType()->isFloatingPointTy() && all_of(function.args(), isNumber);
-    return isMathematics || function.onlyReadsMemory();
+    return isMathematics(function) ||
+           (library.getLibFunc(function, known) && function.doesNotThrow() && function.onlyReadsMemory());
 }
 
 } // namespace

@@ -1,198 +1,247 @@
 #include "batch.h"
 
-#include "../marks.h"
+#include "invariants.h"
+#include "marked.h"
 
+#include <llvm/Analysis/ScalarEvolutionExpressions.h>
 #include <llvm/IR/MDBuilder.h>
 #include <llvm/IR/Module.h>
 #include <llvm/Transforms/Utils/BasicBlockUtils.h>
-#include <llvm/Transforms/Utils/PromoteMemToReg.h>
+#include <llvm/Transforms/Utils/Cloning.h>
+#include <llvm/Transforms/Utils/Local.h>
+#include <llvm/Transforms/Utils/LoopUtils.h>
 
 namespace fastracer {
 namespace {
 
-Mark kindOf(const CallInst &call) {
-    if (!call.getCalledFunction()) return Mark::None;
-    return markOf(call.getCalledFunction()->getName(), [&](unsigned index) {
-        auto *constant = dyn_cast<ConstantInt>(call.getArgOperand(index));
-        return constant ? std::optional(constant->getZExtValue()) : std::nullopt;
-    });
-}
+/// The trips that are checked one by one, so that each check runs in two iterations.
+constexpr uint64_t leadingTrips = 3;
 
-/// The mark of `loop`, if that is its only barrier.
-CallInst *onlyMark(Loop &loop, const Barriers &barriers, LoopAnalyses analyses) {
-    CallInst *mark = nullptr;
-    for (BasicBlock *block : loop.blocks())
+/// Whether all that `loop` checks, it checks directly and one piece at a time.
+bool hasOnlyPlainChecks(Loop &loop, const CallInst *mark, const LoopInfo &loops) {
+    for (BasicBlock *block : loop.blocks()) {
+        if (!isa<BranchInst, SwitchInst>(block->getTerminator())) return false;
         for (Instruction &instruction : *block) {
-            if (!barriers.isBarrier(instruction)) continue;
-            if (mark || !(mark = dyn_cast<CallInst>(&instruction))) return nullptr;
-        }
-    bool isInEachIteration = mark && analyses.loops.getLoopFor(mark->getParent()) == &loop &&
-                             analyses.dominators.dominates(mark->getParent(), loop.getLoopLatch());
-    return isInEachIteration && kindOf(*mark) != Mark::None ? mark : nullptr;
-}
-
-void hoistLoads(Loop &loop, const CallInst *mark, LoopAnalyses analyses, AAResults &aliases) {
-    SmallVector<Instruction *> writers;
-    for (BasicBlock *block : loop.blocks())
-        for (Instruction &instruction : *block)
-            if (instruction.mayWriteToMemory() && &instruction != mark && !Check::of(instruction))
-                writers.push_back(&instruction);
-
-    // These blocks run in the first iteration, so their loads cannot fault before the loop either.
-    SmallVector<BasicBlock *> certain;
-    for (auto *node = analyses.dominators.getNode(loop.getExitingBlock()); loop.contains(node->getBlock());
-         node = node->getIDom())
-        certain.push_back(node->getBlock());
-    for (BasicBlock *block : reverse(certain)) {
-        SmallVector<LoadInst *> loads;
-        for (Instruction &instruction : *block)
-            if (auto *load = dyn_cast<LoadInst>(&instruction)) loads.push_back(load);
-        for (LoadInst *load : loads) {
-            auto changesIt = [&](Instruction *writer) {
-                return isModSet(aliases.getModRefInfo(writer, MemoryLocation::get(load)));
-            };
-            bool moved;
-            if (!loop.makeLoopInvariant(load->getPointerOperand(), moved) || any_of(writers, changesIt)) continue;
-            BasicBlock &before = *loop.getLoopPreheader();
-            load->moveBefore(before, before.getTerminator()->getIterator());
+            auto *call = dyn_cast<CallBase>(&instruction);
+            if (!call || call == mark || !mayCheck(*call)) continue;
+            std::optional<Check> check = Check::of(instruction);
+            if (!check || !check->isOnePiece() || loops.getLoopFor(block) != &loop) return false;
         }
     }
+    return true;
 }
 
-/// Branches before `position`, and returns a position that is reached only if `condition` holds.
-Instruction *branchIf(Value *condition, Instruction *position) {
-    return SplitBlockAndInsertIfThen(condition, position, false,
-                                     MDBuilder(position->getContext()).createBranchWeights(1, 8));
-}
+class Batch {
+public:
+    /// Adds the copy, which the loop leaves for after its leading trips.
+    Batch(Loop &loop, CallInst *originalMark, LoopAnalyses analyses) : function(*originalMark->getFunction()) {
+        formLCSSARecursively(loop, analyses.dominators, &analyses.loops, nullptr);
+        BasicBlock *header = loop.getHeader();
+        entry = BasicBlock::Create(function.getContext(), "batch", &function);
+        ValueToValueMapTy copies;
+        copies[loop.getLoopPreheader()] = entry;
+        SmallVector<BasicBlock *> blocks, exits;
+        for (BasicBlock *block : loop.blocks())
+            copies[block] = blocks.emplace_back(CloneBasicBlock(block, copies, ".batch", &function));
+        remapInstructionsInBlocks(blocks, copies);
+        auto copyOf = [&](Value *value) -> Value * { return copies.count(value) ? &*copies[value] : value; };
+        mark = cast<CallInst>(copyOf(originalMark));
 
-} // namespace
+        loop.getUniqueExitBlocks(exits);
+        for (BasicBlock *exit : exits)
+            for (PHINode &result : exit->phis())
+                for (unsigned index = 0, count = result.getNumIncomingValues(); index < count; index++)
+                    result.addIncoming(copyOf(result.getIncomingValue(index)),
+                                       cast<BasicBlock>(copyOf(result.getIncomingBlock(index))));
+        IRBuilder<> builder(entry);
+        // Frozen, or scalar evolution would describe them by the trips of the original.
+        for (PHINode &variable : header->phis())
+            cast<PHINode>(copyOf(&variable))->setIncomingValueForBlock(entry, builder.CreateFreeze(&variable));
+        builder.CreateBr(cast<BasicBlock>(copyOf(header)));
 
-Batches::Batches(const Barriers &barriers, LoopAnalyses analyses, AAResults &aliases) : analyses(analyses) {
-    for (Loop *loop : analyses.loops.getLoopsInPreorder()) {
-        if (!loop->isLoopSimplifyForm() || !loop->getExitingBlock()) continue;
-        if (CallInst *mark = onlyMark(*loop, barriers, analyses)) {
-            hoistLoads(*loop, mark, analyses, aliases);
-            batches.push_back({loop, mark});
-        }
+        PHINode *done = countTrips(loop);
+        body = SplitBlock(header, &*header->getFirstInsertionPt());
+        header->getTerminator()->eraseFromParent();
+        builder.SetInsertPoint(header);
+        fork = builder.CreateCondBr(builder.CreateICmpEQ(done, builder.getInt64(leadingTrips)), entry, body,
+                                    MDBuilder(function.getContext()).createBranchWeights(1, 4));
     }
-}
 
-void Batches::takeChecks() {
-    for (Batch &batch : batches) takeChecks(batch);
-}
+    /// Works out the checks of the copy before it. Returns false if one does not move evenly.
+    bool findStreams(LoopAnalyses analyses, AAResults &aliases) {
+        Loop *loop = analyses.loops.getLoopFor(mark->getParent());
+        if (!loop || loop->getLoopPreheader() != entry) return false;
+        SmallVector<Instruction *> writers = writersIn(*loop, mark);
+        SmallVector<LoadInst *> assumed = assumeLoadsStandStill(*loop, writers, analyses.dominators, aliases);
+        trips = expand(*loop, tripsOf(mark->getParent(), *loop, analyses), analyses);
+        for (BasicBlock *block : loop->blocks())
+            for (const Check &check : checksIn(*block))
+                if (!addStream(check, *loop, analyses)) return false;
+        return trips && all_of(assumed, [&](LoadInst *load) { return isWatched(*load, writers, analyses, aliases); });
+    }
 
-void Batches::takeChecks(Batch &batch) {
-    Loop &loop = *batch.loop;
-    const SCEV *trips = tripsOf(batch.mark->getParent(), loop, analyses);
-    auto expanded = trips ? expandBefore(loop, trips, analyses.evolution) : std::nullopt;
-    if (!expanded) return;
-    batch.entry = loop.getLoopPreheader()->getTerminator();
-    batch.trips = expanded->front();
-    batch.isWhole = kindOf(*batch.mark) == Mark::Skippable;
+    void emit() {
+        Instruction *end = entry->getTerminator();
+        IRBuilder<> builder(end);
+        Value *isLong = builder.CreateICmpUGE(trips, builder.getInt64(fewestBatchedTrips - leadingTrips));
+        goOnOnlyIf(isLong, end);
+        goOnOnlyIf(askIfIndependent(end), end);
 
-    auto addStream = [&](Check check) {
-        if (analyses.loops.getLoopFor(check.call->getParent()) != &loop) return false;
+        builder.SetInsertPoint(end);
+        callHook(builder, "__fastracer_absorb_iterations", trips);
+        for (Stream &stream : streams) {
+            stream.check.call->eraseFromParent();
+            if (auto *step = dyn_cast<ConstantInt>(stream.step); step && step->isZero()) continue;
+            stream.check.stride = stream.step;
+            stream.check.count = stream.trips;
+            stream.check.insertBefore(end);
+        }
+        mark->eraseFromParent();
+    }
+
+    void abandon() {
+        IRBuilder<>(fork).CreateBr(body);
+        fork->eraseFromParent();
+        EliminateUnreachableBlocks(function);
+    }
+
+private:
+    struct Stream {
+        /// As in the copy's first trip.
+        Check check;
+        /// How far its address moves in each trip, and in how many it runs.
+        Value *step, *trips;
+        bool followsMark;
+        /// The block that it runs as often as, if its condition holds.
+        const BasicBlock *block;
+    };
+
+    /// Hoists the loads that every whole trip makes, since the leading trips have made them too.
+    /// Returns those that a store may change, for all that the compiler knows.
+    static SmallVector<LoadInst *> assumeLoadsStandStill(Loop &loop, ArrayRef<Instruction *> writers,
+                                                         const DominatorTree &dominators, AAResults &aliases) {
+        SmallVector<LoadInst *> assumed;
+        hoistLoadsOf(loop, wayTo(loop.getLoopLatch(), loop, dominators), [&](LoadInst &load) {
+            bool isAssumed = false;
+            for (Instruction *writer : writers) {
+                if (!isModSet(aliases.getModRefInfo(writer, MemoryLocation::get(&load)))) continue;
+                auto *store = dyn_cast<StoreInst>(writer);
+                if (!store || loop.isLoopInvariant(store->getPointerOperand())) return false;
+                isAssumed = true;
+            }
+            if (isAssumed) assumed.push_back(&load);
+            return true;
+        });
+        return assumed;
+    }
+
+    static Value *expand(Loop &loop, const SCEV *value, LoopAnalyses analyses) {
+        auto expanded = value ? expandBefore(loop, value, analyses.evolution) : std::nullopt;
+        return expanded ? expanded->front() : nullptr;
+    }
+
+    bool addStream(Check check, Loop &loop, LoopAnalyses analyses) {
         std::optional<Sweep> sweep = Sweep::of(check, loop, analyses);
-        if (!sweep || !sweep->count->isOne() || !analyses.dominators.dominates(batch.mark, check.call) ||
-            tripsOf(sweep->block, loop, analyses) != trips)
-            return false;
+        if (!sweep) return false;
         auto values = expandBefore(loop, {sweep->address, sweep->size, sweep->when, sweep->step}, analyses.evolution);
-        if (!values) return false;
+        Value *count = expand(loop, tripsOf(sweep->block, loop, analyses), analyses);
+        if (!values || !count) return false;
         check.address = (*values)[0];
         check.size = (*values)[1];
         check.when = (*values)[2];
-        (sweep->step->isZero() ? batch.still : batch.moving).push_back({check, (*values)[3]});
+        streams.push_back({check, (*values)[3], count, analyses.dominators.dominates(mark, check.call), sweep->block});
         return true;
-    };
-    for (BasicBlock *block : loop.blocks()) {
-        for (Instruction &instruction : *block) {
-            auto *call = dyn_cast<CallBase>(&instruction);
-            if (!call || call == batch.mark || !mayCheck(*call)) continue;
-            std::optional<Check> check = Check::of(instruction);
-            if (!check || !addStream(*check)) batch.isWhole = false;
-        }
-    }
-    if (!batch.isWhole) batch.moving.clear();
-    for (Stream &stream : concat<Stream>(batch.still, batch.moving)) stream.check.call->eraseFromParent();
-}
-
-void Batches::emit() {
-    for (const Batch &batch : batches)
-        if (batch.isWhole || !batch.still.empty()) emit(batch);
-}
-
-Value *Batches::askIfIndependent(const Batch &batch) {
-    Function &function = *batch.mark->getFunction();
-    IRBuilder<> builder(&function.getEntryBlock().front());
-    Type *word = builder.getInt64Ty();
-    size_t count = batch.still.size() + batch.moving.size();
-    Value *table = builder.CreateAlloca(ArrayType::get(word, 4 * count));
-
-    BasicBlock *skipping = batch.entry->getParent();
-    builder.SetInsertPoint(batch.entry);
-    Value *isLong = builder.CreateICmpUGE(batch.trips, builder.getInt64(fewestBatchedTrips));
-    builder.SetInsertPoint(SplitBlockAndInsertIfThen(isLong, batch.entry, false));
-    unsigned index = 0;
-    for (const auto &[check, step] : concat<const Stream>(batch.still, batch.moving)) {
-        Value *fields[] = {builder.CreatePtrToInt(check.address, word),
-                           builder.CreateSelect(check.when, check.size, builder.getInt64(0)), step,
-                           builder.getInt64(check.kind != Kind::Read)};
-        for (Value *field : fields) builder.CreateStore(field, builder.CreateConstGEP1_32(word, table, index++));
-    }
-    auto ask = function.getParent()->getOrInsertFunction("__fastracer_independent", word, table->getType(), word, word);
-    CallInst *answer = builder.CreateCall(ask, {table, builder.getInt64(count), batch.trips});
-    answer->setDoesNotThrow();
-
-    builder.SetInsertPoint(batch.entry);
-    PHINode *merged = builder.CreatePHI(word, 2);
-    merged->addIncoming(builder.getInt64(0), skipping);
-    merged->addIncoming(answer, answer->getParent());
-    return builder.CreateIsNotNull(merged);
-}
-
-void Batches::emit(const Batch &batch) {
-    CallInst *mark = batch.mark;
-    Function &function = *mark->getFunction();
-    IRBuilder<> builder(&function.getEntryBlock().front());
-    Value *one = builder.getInt64(1), *two = builder.getInt64(2);
-    AllocaInst *begun = builder.CreateAlloca(one->getType());
-    Value *isBatched = batch.isWhole ? askIfIndependent(batch) : builder.getFalse();
-    IRBuilder<>(batch.entry).CreateStore(builder.getInt64(0), begun);
-
-    builder.SetInsertPoint(mark);
-    Value *done = builder.CreateLoad(one->getType(), begun), *next = builder.CreateAdd(done, one);
-    builder.CreateStore(next, begun);
-    Value *isEarly = builder.CreateICmpULT(done, two);
-    Instruction *position = mark->getNextNode();
-    if (batch.isWhole) {
-        position = branchIf(builder.CreateOr(isEarly, builder.CreateNot(isBatched)), mark);
-        mark->moveBefore(*position->getParent(), position->getIterator());
     }
 
-    builder.SetInsertPoint(position);
-    Instruction *atEnds = branchIf(builder.CreateOr(isEarly, builder.CreateICmpEQ(next, batch.trips)), position);
-    for (const Stream &stream : batch.still) stream.check.insertBefore(atEnds);
-    if (batch.isWhole) {
-        auto inIteration = [&](Stream stream, Value *iteration) {
-            Value *offset = builder.CreateMul(stream.step, iteration);
-            stream.check.address = builder.CreateGEP(builder.getInt8Ty(), stream.check.address, offset);
-            return stream.check;
+    /// Whether the runtime would see any of `writers` reach `load`, and so refuse the batch.
+    bool isWatched(LoadInst &load, ArrayRef<Instruction *> writers, LoopAnalyses analyses, AAResults &aliases) {
+        auto isHarmless = [&](Instruction *writer) {
+            return !isModSet(aliases.getModRefInfo(writer, MemoryLocation::get(&load))) ||
+                   isInStream(*writer, analyses.evolution);
         };
-        builder.SetInsertPoint(position);
-        for (const Stream &stream : batch.moving) inIteration(stream, done).insertBefore(position);
-
-        builder.SetInsertPoint(branchIf(builder.CreateAnd(isBatched, builder.CreateICmpEQ(done, one)), position));
-        Value *later = builder.CreateSub(batch.trips, two);
-        callHook(builder, "__fastracer_absorb_iterations", later);
-        for (const Stream &stream : batch.moving) {
-            Check rest = inIteration(stream, two);
-            rest.stride = stream.step;
-            rest.count = later;
-            rest.insertBefore(&*builder.GetInsertPoint());
-        }
+        return isInStream(load, analyses.evolution) && all_of(writers, isHarmless);
     }
-    DominatorTree dominators(function);
-    PromoteMemToReg(begun, dominators);
+
+    /// Whether an unconditional stream has all bytes of a load, or a moving one all those of a store.
+    bool isInStream(Instruction &access, ScalarEvolution &evolution) {
+        const SCEV *address = evolution.getSCEV(getLoadStorePointerOperand(&access));
+        int64_t size = function.getParent()->getDataLayout().getTypeStoreSize(getLoadStoreType(&access));
+        return any_of(streams, [&](const Stream &stream) {
+            Check check = *Check::of(*stream.check.call);
+            auto *step = dyn_cast<ConstantInt>(stream.step);
+            auto *offset = dyn_cast<SCEVConstant>(evolution.getMinusSCEV(address, evolution.getSCEV(check.address)));
+            bool fits = offset && check.fixedSize() && offset->getAPInt().ule(INT32_MAX) &&
+                        offset->getAPInt().getSExtValue() + size <= *check.fixedSize();
+            bool isMovingWrite = check.kind != Kind::Read && step && !step->isZero();
+            return fits && check.call->getParent() == stream.block && (isa<LoadInst>(access) || isMovingWrite);
+        });
+    }
+
+    Value *askIfIndependent(Instruction *position) {
+        IRBuilder<> builder(&function.getEntryBlock().front());
+        Type *word = builder.getInt64Ty();
+        Value *table = builder.CreateAlloca(ArrayType::get(word, 4 * streams.size()));
+        builder.SetInsertPoint(position);
+        unsigned index = 0;
+        bool straddlesMark = any_of(streams, [](const Stream &stream) { return !stream.followsMark; });
+        Value *iterations = builder.getInt64(0);
+        for (const Stream &stream : streams) {
+            // The table starts with the leading trips, and counts in iterations.
+            Value *earlier = builder.getInt64(leadingTrips + (straddlesMark && stream.followsMark));
+            iterations =
+                builder.CreateBinaryIntrinsic(Intrinsic::umax, iterations, builder.CreateAdd(earlier, stream.trips));
+            Value *back = builder.CreateMul(stream.step, earlier);
+            Value *fields[] = {builder.CreateSub(builder.CreatePtrToInt(stream.check.address, word), back),
+                               builder.CreateSelect(stream.check.when, stream.check.size, builder.getInt64(0)),
+                               stream.step, builder.getInt64(stream.check.kind != Kind::Read)};
+            for (Value *field : fields) builder.CreateStore(field, builder.CreateConstGEP1_32(word, table, index++));
+        }
+        auto ask =
+            function.getParent()->getOrInsertFunction("__fastracer_independent", word, table->getType(), word, word);
+        CallInst *answer = builder.CreateCall(ask, {table, builder.getInt64(streams.size()), iterations});
+        answer->setDoesNotThrow();
+        return builder.CreateIsNotNull(answer);
+    }
+
+    /// Returns to the original loop from before `position`, unless `condition` holds.
+    void goOnOnlyIf(Value *condition, Instruction *position) {
+        BasicBlock *block = position->getParent(), *rest = SplitBlock(block, position);
+        block->getTerminator()->eraseFromParent();
+        IRBuilder<>(block).CreateCondBr(condition, rest, body);
+    }
+
+    Function &function;
+    /// The copy's mark and preheader, and where the original's trips go on.
+    CallInst *mark;
+    BasicBlock *entry, *body;
+    BranchInst *fork;
+    Value *trips = nullptr;
+    SmallVector<Stream> streams;
+};
+
+} // namespace
+
+void batchLoops(Function &function, const Barriers &barriers, FunctionAnalysisManager &manager) {
+    SmallVector<WeakVH> marks;
+    for (BasicBlock &block : function)
+        for (Instruction &instruction : block)
+            if (auto *call = dyn_cast<CallInst>(&instruction); call && kindOf(*call) == Mark::Skippable)
+                marks.push_back(call);
+    for (Value *value : marks) {
+        auto *mark = cast_or_null<CallInst>(value);
+        LoopAnalyses analyses = LoopAnalyses::of(function, manager);
+        Loop *loop = mark ? analyses.loops.getLoopFor(mark->getParent()) : nullptr;
+        if (!loop || onlyMark(*loop, barriers, analyses) != mark || !hasOnlyPlainChecks(*loop, mark, analyses.loops))
+            continue;
+        Batch batch(*loop, mark, analyses);
+        manager.invalidate(function, PreservedAnalyses::none());
+        LoopAnalyses withCopy = LoopAnalyses::of(function, manager);
+        if (batch.findStreams(withCopy, manager.getResult<AAManager>(function)))
+            batch.emit();
+        else
+            batch.abandon();
+        manager.invalidate(function, PreservedAnalyses::none());
+    }
 }
 
 void freeLoopBounds(Module &module) {

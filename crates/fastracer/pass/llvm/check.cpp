@@ -36,6 +36,23 @@ void lower(Check check) {
 
 } // namespace
 
+bool isMathematics(const Function &function) {
+    // The compiler knows only some of these, and how many depends on its version.
+    constexpr StringLiteral names[] = {
+        "acos",     "acosh", "asin",   "asinh",     "atan",      "atan2",     "atanh", "cbrt",  "ceil",
+        "copysign", "cos",   "cosh",   "erf",       "erfc",      "exp",       "exp10", "exp2",  "expm1",
+        "fabs",     "fdim",  "floor",  "fma",       "fmax",      "fmin",      "fmod",  "hypot", "j0",
+        "j1",       "jn",    "ldexp",  "log",       "log10",     "log1p",     "log2",  "logb",  "pow",
+        "rint",     "round", "scalbn", "nearbyint", "nextafter", "remainder", "sin",   "sinh",  "sqrt",
+        "tan",      "tanh",  "tgamma", "trunc",     "y0",        "y1",        "yn"};
+    StringRef name = function.getName();
+    bool isNamed = is_contained(names, name) ||
+                   ((name.ends_with("f") || name.ends_with("l")) && is_contained(names, name.drop_back()));
+    auto isNumber = [](const Argument &argument) { return !argument.getType()->isPointerTy(); };
+    return function.isDeclaration() && function.getReturnType()->isFloatingPointTy() &&
+           all_of(function.args(), isNumber) && function.doesNotThrow() && (isNamed || function.doesNotAccessMemory());
+}
+
 Check Check::range(Kind kind, Value *address, Value *size, Align align, DebugLoc location) {
     IRBuilder<> constants(address->getContext());
     auto *fixed = dyn_cast<ConstantInt>(size);
@@ -110,12 +127,14 @@ CallInst *callHook(IRBuilder<> &builder, const Twine &name, ArrayRef<Value *> ar
 
 bool isHook(const CallBase &call) { return call.hasFnAttr(hookAttribute); }
 
+bool onlySetsErrno(const CallBase &call) {
+    const Function *callee = call.getCalledFunction();
+    return callee && isMathematics(*callee);
+}
+
 bool mayCheck(const CallBase &call) {
     // The short copies that are still intrinsics have checks beside them.
-    if (isa<IntrinsicInst>(call)) return false;
-    const Function *callee = call.getCalledFunction();
-    // The library's mathematics reads nothing, and writes only `errno`.
-    return !(callee && callee->isDeclaration() && call.getType()->isFloatingPointTy() && call.onlyWritesMemory());
+    return !isa<IntrinsicInst>(call) && !onlySetsErrno(call);
 }
 
 void branchOnCondition(Check &check) {

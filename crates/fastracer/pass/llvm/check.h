@@ -40,6 +40,10 @@ SmallVector<Check> checksIn(Function &function);
 CallInst *callHook(IRBuilder<> &builder, const Twine &name, ArrayRef<Value *> arguments);
 bool isHook(const CallBase &call);
 
+/// Whether `function` is the library's mathematics, which reads nothing and writes only `errno`.
+bool isMathematics(const Function &function);
+bool onlySetsErrno(const CallBase &call);
+
 /// Whether `call` is a check, or may lead to one.
 bool mayCheck(const CallBase &call);
 

@@ -1,6 +1,7 @@
 #include "hoist.h"
 
 #include <llvm/Analysis/ScalarEvolutionExpressions.h>
+#include <llvm/Transforms/Utils/LoopSimplify.h>
 #include <llvm/Transforms/Utils/ScalarEvolutionExpander.h>
 
 namespace fastracer {
@@ -132,6 +133,21 @@ std::optional<SmallVector<Value *>> expandBefore(Loop &loop, ArrayRef<const SCEV
     SmallVector<Value *> expanded;
     for (const SCEV *value : values) expanded.push_back(expander.expandCodeFor(value, value->getType(), position));
     return expanded;
+}
+
+LoopAnalyses LoopAnalyses::of(Function &function, FunctionAnalysisManager &manager) {
+    manager.invalidate(function, LoopSimplifyPass().run(function, manager));
+    return {manager.getResult<LoopAnalysis>(function), manager.getResult<DominatorTreeAnalysis>(function),
+            manager.getResult<ScalarEvolutionAnalysis>(function)};
+}
+
+PHINode *countTrips(Loop &loop) {
+    IRBuilder<> builder(&loop.getHeader()->front());
+    PHINode *done = builder.CreatePHI(builder.getInt64Ty(), 2);
+    done->addIncoming(builder.getInt64(0), loop.getLoopPreheader());
+    builder.SetInsertPoint(loop.getLoopLatch()->getTerminator());
+    done->addIncoming(builder.CreateAdd(done, builder.getInt64(1)), loop.getLoopLatch());
+    return done;
 }
 
 void hoistChecks(const Barriers &barriers, LoopAnalyses analyses) {

@@ -14,6 +14,8 @@ struct LoopAnalyses {
     LoopInfo &loops;
     DominatorTree &dominators;
     ScalarEvolution &evolution;
+
+    static LoopAnalyses of(Function &function, FunctionAnalysisManager &manager);
 };
 
 /// What a check does in the course of one loop, in values that are known before the loop.
@@ -36,6 +38,9 @@ const SCEV *tripsOf(const BasicBlock *block, Loop &loop, LoopAnalyses analyses);
 
 /// Computes `values` before `loop`. Gives nothing if that could trap.
 std::optional<SmallVector<Value *>> expandBefore(Loop &loop, ArrayRef<const SCEV *> values, ScalarEvolution &evolution);
+
+/// Adds a word to the header of `loop` that says how many trips are over.
+PHINode *countTrips(Loop &loop);
 
 void hoistChecks(const Barriers &barriers, LoopAnalyses analyses);
 

@@ -7,14 +7,15 @@
 #include "batch.h"
 #include "check.h"
 #include "hoist.h"
+#include "invariants.h"
 #include "lines.h"
+#include "marked.h"
 #include "merge.h"
 #include "runs.h"
 
 #include <llvm/IR/InstIterator.h>
 #include <llvm/Passes/PassBuilder.h>
 #include <llvm/Transforms/Utils/GlobalStatus.h>
-#include <llvm/Transforms/Utils/LoopSimplify.h>
 #include <llvm/Transforms/Utils/ModuleUtils.h>
 #if LLVM_VERSION_MAJOR >= 22
 #include <llvm/Plugins/PassPlugin.h>
@@ -32,17 +33,19 @@ bool wantsChecks(const Function &function) {
 }
 
 void thinOutChecks(Function &function, const Barriers &barriers, FunctionAnalysisManager &manager) {
-    manager.invalidate(function, LoopSimplifyPass().run(function, manager));
-    LoopAnalyses analyses{manager.getResult<LoopAnalysis>(function), manager.getResult<DominatorTreeAnalysis>(function),
-                          manager.getResult<ScalarEvolutionAnalysis>(function)};
-    // This comes first, since what scalar evolution has seen vary stays so when it is hoisted.
-    Batches batches(barriers, analyses, manager.getResult<AAManager>(function));
-    mergeChecks(function, barriers, analyses.evolution);
-    hoistChecks(barriers, analyses);
-    batches.takeChecks();
-    gatherRuns(function, barriers, analyses);
-    batches.emit();
-    manager.invalidate(function, PreservedAnalyses::none());
+    auto step = [&](auto rewrite) {
+        rewrite(LoopAnalyses::of(function, manager));
+        manager.invalidate(function, PreservedAnalyses::none());
+    };
+    step([&](LoopAnalyses analyses) {
+        // This comes first, since what scalar evolution has seen vary stays so when it is hoisted.
+        hoistLoads(barriers, analyses, manager.getResult<AAManager>(function));
+        mergeChecks(function, barriers, analyses.evolution);
+        hoistChecks(barriers, analyses);
+    });
+    batchLoops(function, barriers, manager);
+    step([&](LoopAnalyses analyses) { thinOutStillChecks(barriers, analyses); });
+    step([&](LoopAnalyses analyses) { gatherRuns(function, barriers, analyses); });
 }
 
 /// Whether a report could ever show a frame of `function`.

@@ -16,6 +16,22 @@ constexpr size_t mostFlushes = 256;
 /// In rising order of disorder.
 enum class Motion { Still, Walks, Jumps };
 
+/// Whether `instruction` gets a value that the loop advances in memory, as that of an iterator or the
+/// end of a growing vector.
+bool isCursor(Instruction &instruction, Motion ofOperands, const Loop &loop) {
+    if (auto *call = dyn_cast<CallBase>(&instruction)) {
+        auto isLocal = [](Value *argument) { return isa<AllocaInst>(getUnderlyingObject(argument)); };
+        return !call->onlyReadsMemory() && (ofOperands == Motion::Still || any_of(call->args(), isLocal));
+    }
+    auto *load = dyn_cast<LoadInst>(&instruction);
+    if (!load || ofOperands != Motion::Still) return false;
+    Value *address = load->getPointerOperand();
+    return isa<AllocaInst>(getUnderlyingObject(address)) ||
+           (!isa<ConstantData>(address) && any_of(address->users(), [&](User *user) {
+               return isa<StoreInst>(user) && loop.contains(cast<StoreInst>(user));
+           }));
+}
+
 /// Guesses from its computation how `value` changes between iterations.
 Motion guessMotion(Value *value, const Loop &loop, DenseMap<Value *, Motion> &known) {
     auto *instruction = dyn_cast<Instruction>(value);
@@ -29,24 +45,29 @@ Motion guessMotion(Value *value, const Loop &loop, DenseMap<Value *, Motion> &kn
         motion = std::max(motion, guessMotion(operand, loop, known));
     unsigned opcode = instruction->getOpcode();
     bool isFlag = isa<ZExtInst>(instruction) && instruction->getOperand(0)->getType()->isIntegerTy(1);
-    bool keepsSteps = isa<GetElementPtrInst, CastInst, PHINode, SelectInst, FreezeInst>(instruction) ||
-                      is_contained({Instruction::Add, Instruction::Sub, Instruction::Mul, Instruction::Shl}, opcode);
-    if (isFlag)
+    bool keepsSteps =
+        isa<GetElementPtrInst, CastInst, PHINode, SelectInst, FreezeInst, ExtractValueInst, InsertValueInst>(
+            instruction) ||
+        is_contained({Instruction::Add, Instruction::Sub, Instruction::Mul, Instruction::Shl}, opcode);
+    if (isFlag || isCursor(*instruction, motion, loop))
         motion = Motion::Walks;
     else if (motion != Motion::Still && !keepsSteps)
         motion = Motion::Jumps;
     return known[value] = motion;
 }
 
+/// Touching thread-local memory changes how the task's later accesses are judged, so it cannot wait.
+bool isThreadLocal(Value *address) {
+    auto *origin = dyn_cast<CallBase>(getUnderlyingObject(address));
+    return origin && origin->getIntrinsicID() == Intrinsic::threadlocal_address;
+}
+
 Motion guessMotion(const Check &check, const Loop &loop, ScalarEvolution &evolution) {
     DenseMap<Value *, Motion> known;
     Motion motion = guessMotion(check.address, loop, known);
     auto *size = dyn_cast<ConstantInt>(check.size);
-    // Touching thread-local memory changes how the task's later accesses are judged.
-    auto *origin = dyn_cast<CallBase>(getUnderlyingObject(check.address));
-    bool mustNotWait = origin && origin->getIntrinsicID() == Intrinsic::threadlocal_address;
     if (motion == Motion::Still && (size || !check.isOnePiece())) return motion;
-    if (mustNotWait || !check.isOnePiece()) return Motion::Jumps;
+    if (isThreadLocal(check.address) || !check.isOnePiece()) return Motion::Jumps;
     if (!size) return Motion::Walks;
 
     if (auto *moving = dyn_cast<SCEVAddRecExpr>(evolution.getSCEV(check.address))) {
@@ -56,11 +77,32 @@ Motion guessMotion(const Check &check, const Loop &loop, ScalarEvolution &evolut
     return motion;
 }
 
+/// How far `check` probably moves in each trip, if that leaves gaps and it runs in every one.
+std::optional<int64_t> guessStride(const Check &check, const Loop &loop, LoopAnalyses analyses) {
+    ScalarEvolution &evolution = analyses.evolution;
+    std::optional<int64_t> size = check.fixedSize();
+    if (!size || !loop.getLoopLatch() || !analyses.dominators.dominates(check.call->getParent(), loop.getLoopLatch()))
+        return std::nullopt;
+    const SCEV *address = evolution.getSCEV(check.address);
+    // The base may be loaded anew in each trip, where a store could have changed it.
+    auto *base = dyn_cast<SCEVUnknown>(evolution.getPointerBase(address));
+    DenseMap<Value *, Motion> known;
+    if (!base || isThreadLocal(base->getValue()) || guessMotion(base->getValue(), loop, known) != Motion::Still)
+        return std::nullopt;
+    auto *moving = dyn_cast<SCEVAddRecExpr>(evolution.removePointerBase(address));
+    if (!moving || moving->getLoop() != &loop) return std::nullopt;
+    auto *step = dyn_cast<SCEVConstant>(moving->getStepRecurrence(evolution));
+    if (!step || step->getAPInt().abs().ule(*size)) return std::nullopt;
+    return step->getAPInt().getSExtValue();
+}
+
 /// A loop and the checks that keep their state across its iterations.
 struct Region {
     Instruction *entry;
     SmallVector<Instruction *> barriers, exits;
-    SmallVector<Check> repeating, walking;
+    SmallVector<Check> repeating;
+    /// Each with its stride, if that leaves gaps.
+    SmallVector<std::pair<Check, std::optional<int64_t>>> walking;
 
     Region(Loop &loop, const Barriers &all) : entry(loop.getLoopPreheader()->getTerminator()) {
         for (BasicBlock *block : loop.blocks()) {
@@ -148,6 +190,30 @@ public:
         }
     }
 
+    void gatherAtStride(Check check, int64_t stride, const Region &region) {
+        AllocaInst *next = variable(region), *count = variable(region);
+        auto flush = [&](Instruction *position) {
+            builder.SetInsertPoint(position);
+            Check run = check;
+            run.count = load(count);
+            run.stride = builder.getInt64(stride);
+            Value *first = builder.CreateSub(load(next), builder.CreateMul(run.count, run.stride));
+            run.address = builder.CreateIntToPtr(first, builder.getPtrTy());
+            run.when = builder.CreateIsNotNull(run.count);
+            run.insertBefore(position);
+            clear(count, position);
+        };
+
+        builder.SetInsertPoint(check.call);
+        Value *start = builder.CreatePtrToInt(check.address, word());
+        flush(SplitBlockAndInsertIfThen(builder.CreateICmpNE(start, load(next)), check.call, false, rarely()));
+        builder.SetInsertPoint(check.call);
+        builder.CreateStore(builder.CreateAdd(start, builder.getInt64(stride)), next);
+        builder.CreateStore(builder.CreateAdd(load(count), builder.getInt64(1)), count);
+        check.call->eraseFromParent();
+        for (Instruction *position : concat<Instruction *const>(region.exits, region.barriers)) flush(position);
+    }
+
     void promoteVariables() {
         DominatorTree dominators(function);
         PromoteMemToReg(variables, dominators);
@@ -196,7 +262,8 @@ void gatherRuns(Function &function, const Barriers &barriers, LoopAnalyses analy
         BasicBlock *block = check.call->getParent();
         Loop *innermost = analyses.loops.getLoopFor(block);
         if (!innermost) continue;
-        Motion motion = guessMotion(check, *innermost, analyses.evolution);
+        std::optional<int64_t> stride = guessStride(check, *innermost, analyses);
+        Motion motion = stride ? Motion::Walks : guessMotion(check, *innermost, analyses.evolution);
         if (motion == Motion::Jumps) continue;
 
         Region *widest = nullptr;
@@ -206,7 +273,8 @@ void gatherRuns(Function &function, const Barriers &barriers, LoopAnalyses analy
             if (!region) region = std::make_unique<Region>(*loop, barriers);
             if (motion == Motion::Still || region->hasRoomForRun()) widest = region.get();
         }
-        if (widest) (motion == Motion::Still ? widest->repeating : widest->walking).push_back(check);
+        if (widest && motion == Motion::Still) widest->repeating.push_back(check);
+        if (widest && motion == Motion::Walks) widest->walking.push_back({check, stride});
     }
 
     SmallVector<Instruction *> anchors;
@@ -214,7 +282,8 @@ void gatherRuns(Function &function, const Barriers &barriers, LoopAnalyses analy
     Rewriter rewriter(function);
     for (auto &[loop, region] : regions) {
         for (const Check &check : region->repeating) rewriter.skipRepeats(check, *region);
-        for (const Check &check : region->walking) rewriter.gather(check, *region);
+        for (auto &[check, stride] : region->walking)
+            stride ? rewriter.gatherAtStride(check, *stride, *region) : rewriter.gather(check, *region);
     }
     for (Instruction *anchor : anchors) anchor->eraseFromParent();
     rewriter.promoteVariables();

@@ -18,6 +18,7 @@ unsafe extern "C" {
     fn __fastracer_task_end();
     fn __fastracer_task_drop(task: usize);
     fn __fastracer_iteration(label: i64);
+    fn __fastracer_frame_iteration(frame: usize, label: i64);
     safe fn __fastracer_group_new() -> usize;
     fn __fastracer_group_wait(group: usize);
     fn __fastracer_group_free(group: usize);
@@ -132,16 +133,15 @@ impl Task {
     #[inline]
     pub fn run<F: FnOnce() -> R, R>(self, label: Option<usize>, body: F) -> R {
         #[inline(never)]
-        unsafe fn call<F: FnOnce() -> R, R>(slots: *mut ()) -> bool {
+        unsafe fn call<F: FnOnce() -> R, R>(slots: *mut (), _: usize) {
             let slots = slots.cast::<(Slot<F>, Slot<R>)>();
-            // SAFETY: these are the slots below, and the result stops further calls.
+            // SAFETY: these are the slots below.
             unsafe { Slot::put(&raw mut (*slots).1, Slot::take(&raw mut (*slots).0)()) };
-            false
         }
         let mut slots = (Slot::new(body), Slot::<R>::EMPTY);
         // SAFETY: `call` gets its slots, and has filled the second when it returns.
         unsafe {
-            self.repeat(label, call::<F, R>, (&raw mut slots).cast());
+            self.enter(label, call::<F, R>, (&raw mut slots).cast());
             slots.1.into_inner()
         }
     }
@@ -149,31 +149,35 @@ impl Task {
     /// Passes `state` through `step` until that says false, each time as another iteration.
     #[inline]
     pub fn iterate<S, F: Fn(S) -> (S, bool)>(self, first: usize, state: S, step: F) -> S {
+        /// Its own frame is fresh for each iteration, so `step` may be inlined. Then the
+        /// instrumentation pass can check many iterations at once.
         #[inline(never)]
-        unsafe fn call<S, F: Fn(S) -> (S, bool)>(slot: *mut ()) -> bool {
-            // SAFETY: this is the slot below, which each call leaves full.
-            let (state, step): (S, F) = unsafe { Slot::take(slot.cast()) };
-            let (state, more) = step(state);
-            // SAFETY: as above.
-            unsafe { Slot::put(slot.cast(), (state, step)) };
-            more
+        unsafe fn call<S, F: Fn(S) -> (S, bool)>(slot: *mut (), frame: usize) {
+            // SAFETY: this is the slot below, which is full.
+            let (mut state, step, mut label): (S, F, usize) = unsafe { Slot::take(slot.cast()) };
+            loop {
+                // SAFETY: `frame` is the top of the current task's stack.
+                unsafe { __fastracer_frame_iteration(frame, label as i64) };
+                let more;
+                (state, more) = step(state);
+                if !more {
+                    // SAFETY: this is the slot below.
+                    return unsafe { Slot::put(slot.cast(), (state, step, label)) };
+                }
+                label = label.wrapping_add(1);
+            }
         }
-        let mut slot = Slot::new((state, step));
+        let mut slot = Slot::new((state, step, first));
         // SAFETY: `call` gets its slot, and leaves it full.
         unsafe {
-            self.repeat(Some(first), call::<S, F>, (&raw mut slot).cast());
+            self.enter(None, call::<S, F>, (&raw mut slot).cast());
             slot.into_inner().0
         }
     }
 
     /// The frame between the task's own and those around it, which must stay uninstrumented.
     #[inline(never)]
-    unsafe fn repeat(
-        self,
-        mut label: Option<usize>,
-        call: unsafe fn(*mut ()) -> bool,
-        data: *mut (),
-    ) {
+    unsafe fn enter(self, label: Option<usize>, call: unsafe fn(*mut (), usize), data: *mut ()) {
         struct Running {
             outer_place: usize,
         }
@@ -192,15 +196,10 @@ impl Task {
             let _running = Running {
                 outer_place: PLACE.replace(0),
             };
-            loop {
-                if let Some(label) = &mut label {
-                    __fastracer_iteration(*label as i64);
-                    *label = label.wrapping_add(1);
-                }
-                if !call(data) {
-                    break;
-                }
+            if let Some(label) = label {
+                __fastracer_iteration(label as i64);
             }
+            call(data, stack_top);
         }
     }
 }

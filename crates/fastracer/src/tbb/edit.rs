@@ -28,7 +28,7 @@ pub fn apply(source: &str, origin: &str, hooks: &[&Hook]) -> Result<String, Stri
                 if !editor.apply(&outline, hook, class, function) && !hook.is_optional {
                     return Err(match hook.action {
                         Action::Member | Action::Tag => format!("class {class}"),
-                        Action::Call { callees } => {
+                        Action::Call { callees } | Action::With { callees } => {
                             format!("call of {callees} in {class}::{function}")
                         }
                         _ => format!("function {class}::{function}"),
@@ -88,6 +88,7 @@ impl Editor<'_> {
         let (open, close) = (function.open, function.code.end);
         match (hook.action, text.split_once("$body")) {
             (Action::Call { callees }, _) => self.edit_calls(function, callees, &text),
+            (Action::With { callees }, _) => self.guard_initialisers(function, callees, &text),
             (Action::Rename, _) => self.replace(function.name_at, function.name_at, &text),
             (Action::Around, Some((before, after))) => {
                 self.after(open, &format!("{before}{{"));
@@ -146,6 +147,20 @@ impl Editor<'_> {
                     self.after(tokens.closing(last + 1), after);
                 }
                 None => self.replace(first, last, &text),
+            }
+        }
+    }
+
+    /// A temporary in its first argument lives as long as the whole initialiser runs.
+    fn guard_initialisers(&mut self, function: &Function, name: &str, guard: &str) {
+        let tokens = self.tokens;
+        for at in function.code.start..function.open {
+            if tokens.text(at) == name
+                && tokens.text(at + 1) == "("
+                && let Some(first) = tokens.items(at + 1).first()
+            {
+                self.before(first.start, &format!("(void({guard}), "));
+                self.after(first.end - 1, ")");
             }
         }
     }
@@ -245,6 +260,17 @@ mod tests {
             edited("around s::f return 0;")
                 .unwrap()
                 .ends_with("f(inta){return0;}};")
+        );
+    }
+
+    #[test]
+    fn a_guard_joins_the_first_argument_of_an_initialiser() {
+        let source = "struct s { s(int a) : m(a, 2), n(a) { m(a); } };";
+        let hooks = hooks::parse("with s::s m G()").unwrap();
+        let text = apply(source, "s.h", &[&hooks[0]]).unwrap().replace(' ', "");
+        assert!(
+            text.ends_with(":m((void(G()),a),2),n(a){m(a);}};"),
+            "{text}"
         );
     }
 

@@ -15,6 +15,7 @@ pub enum Action<'a> {
     Around,
     Rename,
     Call { callees: &'a str },
+    With { callees: &'a str },
 }
 
 #[derive(Debug)]
@@ -74,6 +75,9 @@ fn parse_hook<'a>(files: &'a str, mut line: &'a str) -> Option<Hook<'a>> {
         "around" => Action::Around,
         "rename" => Action::Rename,
         "call" => Action::Call {
+            callees: next_word(),
+        },
+        "with" => Action::With {
             callees: next_word(),
         },
         _ => return None,

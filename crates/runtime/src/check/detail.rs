@@ -1,17 +1,16 @@
 //! Decides when an instruction's accesses are recorded tersely: once it has made many long histories.
 
 use fastracer_core::history::Detail;
+use rustc_hash::FxHashMap;
 
-const INSTRUCTIONS: usize = 4096;
 /// Each history that it makes on one thread costs a quarter of the square of its length.
-const BUDGET: u16 = 2048;
+const BUDGET: usize = 2048;
 /// As a multiple of the cap, the length from which a history is terse for every instruction.
 const TOO_LONG: usize = 32;
 
 pub struct Budgets {
     cap: usize,
-    /// Instructions whose hashes collide share a budget.
-    spent: Box<[u16]>,
+    spent: FxHashMap<u64, usize>,
 }
 
 impl Budgets {
@@ -19,22 +18,29 @@ impl Budgets {
     pub fn new(cap: usize) -> Self {
         Self {
             cap,
-            spent: vec![0; INSTRUCTIONS].into(),
+            spent: FxHashMap::default(),
         }
     }
 
+    /// Whether all that the instruction does from now on is recorded tersely.
+    #[inline(never)]
+    pub fn is_spent(&self, instruction: u64) -> bool {
+        self.spent.get(&instruction).is_some_and(|&it| it >= BUDGET)
+    }
+
     #[inline]
-    pub fn detail(&self, instruction: u64, history_len: usize) -> Detail {
-        let is_spent = self.spent[instruction as usize % INSTRUCTIONS] >= BUDGET;
+    pub fn detail(&self, is_spent: bool, history_len: usize) -> Detail {
         Detail {
             cap: self.cap,
-            terse: self.cap != 0 && (is_spent || history_len / TOO_LONG >= self.cap),
+            terse: is_spent || (self.cap != 0 && history_len / TOO_LONG >= self.cap),
         }
     }
 
     #[inline]
     pub fn charge(&mut self, instruction: u64, history_len: usize) {
-        let spent = &mut self.spent[instruction as usize % INSTRUCTIONS];
-        *spent = spent.saturating_add((history_len * history_len / 4).min(BUDGET.into()) as u16);
+        if self.cap != 0 && history_len > 1 {
+            let spent = self.spent.entry(instruction).or_default();
+            *spent = spent.saturating_add(history_len * history_len / 4);
+        }
     }
 }

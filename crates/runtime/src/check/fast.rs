@@ -1,36 +1,64 @@
 //! The common case of an access: no allocation, no lock and, as a rule, no store.
+//!
+//! Each stage is a function that continues in the next, so that none has registers to save.
 
+use std::sync::atomic::Ordering::Acquire;
+
+use super::cache::{Query, UNCHANGED};
 use super::ranges::{self, Source};
-use super::{Op, bytes_of, code, slow};
-use crate::shadow::GRANULE;
+use super::{Op, bytes_of, slow};
+use crate::shadow::chunk::Chunk;
+use crate::shadow::{GRANULE, cell};
 use crate::thread::{self, Thread};
 
-/// Returns whether the cache dealt with these bytes of one granule.
+/// Checks an access of `SIZE` bytes, whose operation has the number `OP`.
 #[inline(always)]
-fn replay(thread: &Thread, address: usize, code: u64) -> bool {
-    let Some(chunk) = thread.directory.find(address) else {
-        return false;
-    };
-    let access = code ^ thread.salt.get() ^ thread.calls.context.get();
-    // SAFETY: the thread's directory found a chunk.
-    unsafe { thread.cache() }.replay(access, chunk, address, thread.iteration.get())
-}
-
-/// Checks an access of 1, 2, 4 or 8 bytes.
-#[inline(always)]
-pub fn small(address: usize, size: usize, op: Op, pc: usize) {
-    let thread = thread::current();
+pub fn sized<const SIZE: usize, const OP: u8>(address: usize, pc: usize) {
+    let (thread, op) = (thread::current(), const { Op::numbered(OP) });
+    if SIZE > GRANULE {
+        return ranges::contiguous(address, SIZE, Source { op, pc, size: SIZE });
+    }
     if thread.skips(address) {
         return;
     }
-    let fits = address % GRANULE + size <= GRANULE;
-    if !(fits && replay(thread, address, code(pc, op, bytes_of(address, size)))) {
-        slow::access(address, pc, size, op);
+    if address % GRANULE + SIZE > GRANULE {
+        return ranges::contiguous_apart(address, SIZE, pc, SIZE, op);
+    }
+    let Some(chunk) = thread.directory.find(address) else {
+        return slow::access(address, pc, SIZE, op);
+    };
+    let old = chunk.cell(address).load(Acquire);
+    // SAFETY: the thread's directory found a chunk.
+    let query = unsafe { Query::new(thread, thread.salt.get(), pc, op) };
+    if bytes_of(address, SIZE) & !query.covers().bytes_of(old) != 0 {
+        by_transition::<SIZE, OP>(address, pc, chunk, old, thread);
+    }
+}
+
+#[inline(never)]
+extern "C" fn by_transition<const SIZE: usize, const OP: u8>(
+    address: usize,
+    pc: usize,
+    chunk: &Chunk,
+    old: u64,
+    thread: &Thread,
+) {
+    let op = const { Op::numbered(OP) };
+    // SAFETY: the thread's directory found a chunk.
+    let query = unsafe { Query::new(thread, thread.salt.get(), pc, op) };
+    let is_done = query
+        .transition(bytes_of(address, SIZE), old)
+        .is_some_and(|it| {
+            let new = cell::pack(it.target(), query.iteration());
+            it.target() == UNCHANGED || chunk.try_exchange(address, old, new)
+        });
+    if !is_done {
+        slow::access(address, pc, SIZE, op);
     }
 }
 
 /// Checks an access of any size.
 #[inline]
 pub fn range(address: usize, size: usize, op: Op, pc: usize) {
-    ranges::contiguous(address, size, Source { op, pc, size });
+    ranges::contiguous_apart(address, size, pc, size, op);
 }

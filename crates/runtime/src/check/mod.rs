@@ -13,6 +13,7 @@ pub mod ranges;
 mod resolve;
 mod sections;
 pub mod slow;
+pub mod strides;
 mod sweep;
 pub mod withdrawal;
 
@@ -32,6 +33,20 @@ pub enum Op {
 }
 
 impl Op {
+    /// Undoes `as u8`, for generic parameters.
+    pub const fn numbered(number: u8) -> Self {
+        use Op::*;
+        [
+            Read,
+            Write,
+            Update,
+            Free,
+            AtomicRead,
+            AtomicWrite,
+            AtomicUpdate,
+        ][number as usize]
+    }
+
     pub fn kind(self) -> Kind {
         match self {
             Self::Read => Kind::Read,
@@ -63,5 +78,8 @@ pub fn code(pc: usize, op: Op, bytes: u8) -> u64 {
 /// The bits for `size` bytes from `address`, which end within its granule.
 #[inline(always)]
 pub fn bytes_of(address: usize, size: usize) -> u8 {
-    (((1u32 << size) - 1) << (address % crate::shadow::GRANULE)) as u8
+    match size {
+        crate::shadow::GRANULE => u8::MAX,
+        _ => (((1u32 << size) - 1) << (address % crate::shadow::GRANULE)) as u8,
+    }
 }

@@ -5,6 +5,8 @@
 
 use std::ops::Range;
 
+use fastracer_core::history::Pair;
+
 use crate::events::{self, Task};
 use crate::shadow::blocks::Block;
 use crate::shadow::{self, GRANULE, blocks, states};
@@ -36,6 +38,7 @@ pub fn claim(entered: &mut Entered, task: &Task, address: usize) -> bool {
         entered.findings.unowned = extent;
         return false;
     };
+    entered.thread.checked_ranges.forget();
     shadow::reset(
         extent,
         entered.maker.intern(&events::owned_by([owner]), &[]),
@@ -43,9 +46,20 @@ pub fn claim(entered: &mut Entered, task: &Task, address: usize) -> bool {
     true
 }
 
+/// Whether the earlier task may have made the block, and only then touched a thread local, to leave
+/// it there for the later one.
+pub fn may_have_been_left(entered: &Entered, task: &Task, pair: &Pair) -> bool {
+    let origin = |site| sites::get(site).map(|site| site.origin);
+    task.belongings.owners.owns(entered.owner)
+        && blocks::around(pair.location).is_some_and(|block| {
+            !is_from_a_thread(&block) && origin(block.site) == origin(pair.earlier.label.site)
+        })
+}
+
+/// A block with no site comes from a worker between its tasks, as in a pool's start handler.
 fn is_from_a_thread(block: &Block) -> bool {
     sites::get(block.site)
-        .is_some_and(|site| matches!(site.action, Action::Allocation { by_thread: true }))
+        .is_none_or(|site| matches!(site.action, Action::Allocation { by_thread: true }))
 }
 
 /// Only storage that this thread itself used as the owner's is searched.

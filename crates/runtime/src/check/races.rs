@@ -74,7 +74,9 @@ impl Findings {
 /// Deals with a race of the current task. Returns whether its repeats should be seen too.
 #[cold]
 pub fn found(entered: &mut Entered, task: &mut Task, pair: Pair) -> bool {
-    if events::owning::may_have_moved_out(&task.core, &pair) {
+    if events::owning::may_have_moved_out(task, &pair) {
+        // Safe code does this all the time, so its repeats must not stay on the slow path.
+        entered.findings.count(&pair, true);
         return false;
     }
     if task
@@ -84,14 +86,11 @@ pub fn found(entered: &mut Entered, task: &mut Task, pair: Pair) -> bool {
         task.belongings.defer(pair);
         return true;
     }
-    entered.findings.count(
-        &pair,
-        pair.earlier
-            .epoch
-            .as_ref()
-            .possibly_precedes(task.core.now())
-            || task.belongings.withdrawn.may_explain(&pair),
-    )
+    let earlier = pair.earlier.epoch.as_ref();
+    let possible_hand_off = earlier.possibly_precedes(task.core.now())
+        || task.belongings.withdrawn.may_explain(&pair)
+        || super::ownership::may_have_been_left(entered, task, &pair);
+    entered.findings.count(&pair, possible_hand_off)
 }
 
 fn describe(pair: &Pair, possible_hand_off: bool) -> RawRace {

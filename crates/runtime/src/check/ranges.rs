@@ -1,13 +1,16 @@
-//! Checks accesses to many bytes: ranges, and pieces at a stride.
+//! Checks accesses to many neighbouring bytes.
 
-use std::sync::atomic::Ordering::Acquire;
+use std::cell::Cell;
+use std::ops::Range;
+use std::sync::atomic::Ordering::{Acquire, Release};
 
-use super::cache::UNCHANGED;
-use super::sweep::Sweep;
-use super::{Op, bytes_of, code, slow};
+use super::cache::{Query, UNCHANGED};
+use super::sweep::{Holder, Sweep};
+use super::{Op, code, slow};
 use crate::shadow::GRANULE;
-use crate::shadow::chunk::PAGE;
-use crate::thread::{self, Thread};
+use crate::shadow::cell;
+use crate::shadow::chunk::{Chunk, PAGE};
+use crate::thread::{self, Route, Thread};
 
 /// The instruction that makes an access.
 #[derive(Clone, Copy)]
@@ -18,149 +21,146 @@ pub struct Source {
     pub size: usize,
 }
 
-/// Up to this many bytes are as a rule one structure, and often read again.
-const SHORT: usize = 4 * GRANULE;
+/// Up to this many bytes are as a rule one structure or a short row, and often read again.
+pub const SHORT: usize = 12 * GRANULE;
 
-/// Checks an access of any size.
+/// Checks an access of any size. This stage settles a short one whose granules are wholly covered.
 #[inline(always)]
-pub fn contiguous(mut address: usize, len: usize, source: Source) {
+pub fn contiguous(address: usize, len: usize, Source { op, pc, size }: Source) {
     let thread = thread::current();
     if thread.skips(address) {
         return;
     }
-    let end = address.saturating_add(len);
-    if len <= SHORT {
-        let circumstances = thread.salt.get() ^ thread.calls.context.get();
-        while address < end {
-            let len = (GRANULE - address % GRANULE).min(end - address);
-            let access = code(source.pc, source.op, bytes_of(address, len)) ^ circumstances;
-            if unchanged_cells(thread, access, address, 0, 1) == 0 {
-                break;
-            }
-            address += len;
-        }
+    if len.wrapping_sub(1) >= SHORT || address % PAGE + len > PAGE {
+        return long(address, len, pc, size, op);
     }
-    if address < end {
-        sweep(address, end, source.pc, source.size, source.op);
+    let Some(chunk) = thread.directory.find(address) else {
+        return long(address, len, pc, size, op);
+    };
+    // SAFETY: the thread's directory found a chunk.
+    let covers = unsafe { Query::new(thread, thread.salt.get(), pc, op) }.covers();
+    let (end, mut known) = (address + len, u64::MAX);
+    for slot in chunk.cells_in_page(address..end) {
+        let old = slot.load(Acquire);
+        if old != known && covers.bytes_of(old) != u8::MAX {
+            return short(address, end, pc, size, op, chunk);
+        }
+        known = old;
     }
 }
 
+/// The bytes of the first granule of a range.
+#[inline(always)]
+pub fn first_bytes(address: usize, end: usize) -> u8 {
+    let after = (address | (GRANULE - 1)).saturating_sub(end - 1);
+    (u8::MAX << (address % GRANULE)) & (u8::MAX >> after)
+}
+
+/// Checks a range within one page.
 #[inline(never)]
-fn sweep(start: usize, end: usize, pc: usize, size: usize, op: Op) {
+extern "C" fn short(
+    mut address: usize,
+    end: usize,
+    pc: usize,
+    size: usize,
+    op: Op,
+    chunk: &'static Chunk,
+) {
     let thread = thread::current();
+    // SAFETY: the thread's directory found a chunk.
+    let query = unsafe { Query::new(thread, thread.salt.get(), pc, op) };
+    let (mut old, mut bytes) = (chunk.cell(address).load(Acquire), first_bytes(address, end));
+    let mut verdict = query.verdict(bytes, old);
+    let mut holder = Holder::new(thread);
+    while let Some(target) = verdict.map(|it| it.target()) {
+        let (slot, new) = (chunk.cell(address), cell::pack(target, query.iteration()));
+        let next = (address | (GRANULE - 1)) + 1;
+        // The lock costs as much as one exchange.
+        if target == UNCHANGED {
+        } else if (next < end || holder.is_holding()) && holder.hold(chunk, address) {
+            if slot.load(Acquire) != old {
+                break;
+            }
+            slot.store(new, Release);
+        } else if !chunk.try_exchange(address, old, new) {
+            break;
+        }
+        address = next;
+        if address >= end {
+            return;
+        }
+        let next = (chunk.cell(address).load(Acquire), first_bytes(address, end));
+        if next != (old, bytes) {
+            (old, bytes) = next;
+            verdict = query.verdict(bytes, old);
+        }
+    }
+    drop(holder);
+    slow::in_granule(address, pc, size, op, bytes);
+    let next = (address | (GRANULE - 1)) + 1;
+    if next < end {
+        contiguous_apart(next, end - next, pc, size, op);
+    }
+}
+
+/// The one copy of [`contiguous`] for callers that are no hooks.
+#[inline(never)]
+pub extern "C" fn contiguous_apart(address: usize, len: usize, pc: usize, size: usize, op: Op) {
+    contiguous(address, len, Source { op, pc, size });
+}
+
+#[inline(never)]
+extern "C" fn long(address: usize, len: usize, pc: usize, size: usize, op: Op) {
+    let thread = thread::current();
+    let range = address..address.saturating_add(len);
+    let Range { start, end } = match thread.route() == Route::Plain {
+        true => thread.checked_ranges.add(thread, pc, op, range),
+        false => range,
+    };
     let reached = Sweep::new(thread, thread.salt.get(), Source { op, pc, size }).replay(start..end);
     if reached < end {
         slow::rest(reached, pc, end - reached, op, size);
     }
 }
 
-/// Of `count` cells that are `step` bytes apart, how many of the first the access leaves as they are.
-#[inline(always)]
-fn unchanged_cells(thread: &Thread, access: u64, first: usize, step: usize, count: usize) -> usize {
-    let mut known = None;
-    for index in 0..count {
-        let address = first.wrapping_add(index.wrapping_mul(step));
-        let Some(chunk) = thread.directory.find(address) else {
-            return index;
-        };
-        let old = chunk.cell(address).load(Acquire);
-        // SAFETY: the thread's directory found a chunk.
-        let cache = unsafe { thread.cache() };
-        if known != Some(old)
-            && cache.target(access, old, thread.iteration.get()) != Some(UNCHANGED)
-        {
-            return index;
-        }
-        known = Some(old);
-    }
-    count
+/// The bytes that some instructions last checked. Until the thread's next event or iteration they
+/// need no second check, as when a window slides: whoever accesses them meanwhile finds the first.
+pub struct CheckedRanges {
+    events: Cell<u64>,
+    latest: [Cell<(u64, usize, usize)>; 32],
 }
 
-/// Checks `count` pieces of `len` bytes that are `stride` bytes apart.
-#[inline(always)]
-pub fn strided(first: usize, len: usize, stride: isize, count: usize, source: Source) {
-    let Some(steps) = count.checked_sub(1) else {
-        return;
-    };
-    let step = stride.unsigned_abs();
-    let extent = step.wrapping_mul(steps);
-    let mut address = first.wrapping_sub(if stride < 0 { extent } else { 0 });
-    let thread = thread::current();
-    if thread.skips(address) || len == 0 {
-        return;
-    }
-    if step <= len {
-        return contiguous(address, extent.saturating_add(len), source);
-    }
-    if !step.is_multiple_of(GRANULE) || len > SHORT {
-        return pieces(address, len, step, count, source);
-    }
-    // Each granule of the first piece heads a column of cells that the access treats alike.
-    let end = address.saturating_add(len);
-    while address < end {
-        let len = (GRANULE - address % GRANULE).min(end - address);
-        column(address, len, step, count, source);
-        address += len;
-    }
-}
-
-#[inline(always)]
-fn column(first: usize, len: usize, step: usize, count: usize, source: Source) {
-    let thread = thread::current();
-    let instruction = code(source.pc, source.op, bytes_of(first, len));
-    let mut done = 0;
-    while done < count {
-        let access = instruction ^ thread.salt.get() ^ thread.calls.context.get();
-        let at = |index: usize| first.wrapping_add(index.wrapping_mul(step));
-        // A verdict that is kept at hand must not outlive many collections.
-        let mut most = (count - done).min(PAGE / GRANULE);
-        let unchanged = unchanged_cells(thread, access, at(done), step, most);
-        (done, most) = (done + unchanged, most - unchanged);
-        if most > 0 {
-            done += changed_cells(at(done), len, step, most, source, access);
+impl CheckedRanges {
+    pub const fn new() -> Self {
+        Self {
+            events: Cell::new(0),
+            latest: [const { Cell::new((0, 0, 0)) }; 32],
         }
     }
-}
 
-/// Deals with at least the first of these cells, and returns with how many.
-#[inline(never)]
-fn changed_cells(
-    first: usize,
-    len: usize,
-    step: usize,
-    count: usize,
-    source: Source,
-    access: u64,
-) -> usize {
-    let thread = thread::current();
-    let count = count.min((PAGE - first % PAGE).div_ceil(step));
-    let done = Sweep::new(thread, 0, source).replay_column(access, first, step, count);
-    if done == 0 {
-        sweep(first, first + len, source.pc, source.size, source.op);
+    /// Call this when the thread may come to see fresh memory at an old address.
+    #[inline(always)]
+    pub fn forget(&self) {
+        self.events.set(self.events.get() + 1);
     }
-    done.max(1)
-}
 
-#[inline(never)]
-fn pieces(mut address: usize, len: usize, step: usize, mut left: usize, source: Source) {
-    let thread = thread::current();
-    while left > 0 && !thread.skips(address) {
-        let mut sweep = Sweep::new(thread, thread.salt.get(), source);
-        while left > 0 {
-            let piece = address..address.saturating_add(len);
-            (address, left) = (address.wrapping_add(step), left - 1);
-            let reached = sweep.replay(piece.clone());
-            if reached < piece.end {
-                drop(sweep);
-                slow::rest(
-                    reached,
-                    source.pc,
-                    piece.end - reached,
-                    source.op,
-                    source.size,
-                );
-                break;
-            }
+    /// Returns the part of `range` that is new.
+    #[inline(always)]
+    fn add(&self, thread: &Thread, pc: usize, op: Op, range: Range<usize>) -> Range<usize> {
+        let instruction = code(pc, op, 0) ^ thread.calls.context.get();
+        let moment = self.events.get() << u16::BITS | u64::from(thread.iteration.get());
+        let key = fastracer_core::fold(instruction, moment);
+        let slot = &self.latest[instruction as usize % self.latest.len()];
+        let (known, start, end) = slot.get();
+        if known != key || range.start > end || range.end < start {
+            slot.set((key, range.start, range.end));
+            return range;
+        }
+        slot.set((key, start.min(range.start), end.max(range.end)));
+        match (range.start < start, range.end > end) {
+            (true, true) => range,
+            (true, false) => range.start..start,
+            (false, _) => end.min(range.end)..range.end,
         }
     }
 }

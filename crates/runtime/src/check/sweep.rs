@@ -4,25 +4,25 @@
 //! is stored under the page's lock, which costs one locked instruction instead of one for each cell.
 
 use std::ops::Range;
-use std::sync::atomic::Ordering::{Acquire, Release, SeqCst};
+use std::sync::atomic::Ordering::{Acquire, SeqCst};
 use std::sync::atomic::compiler_fence;
 
-use super::cache::UNCHANGED;
+use super::bytes_of;
+use super::cache::{Query, UNCHANGED};
 use super::ranges::Source;
-use super::{bytes_of, code};
 use crate::protocols::page_lock::Held;
-use crate::shadow::chunk::{Chunk, PAGE, Plane};
-use crate::shadow::{GRANULE, cell};
+use crate::shadow::GRANULE;
+use crate::shadow::cell::{self, ELSEWHERE};
+use crate::shadow::chunk::{Chunk, PAGE};
+use crate::shadow::tiles::TILE;
 use crate::thread::Thread;
 
 /// It may hold a page's lock, so drop it before waiting.
 pub struct Sweep<'a> {
     thread: &'a Thread,
     source: Source,
-    /// All of a transition's key but the instruction and the cell.
-    circumstances: u64,
-    /// The number of the page whose lock this holds.
-    held: Option<(usize, Held)>,
+    salt: u64,
+    holder: Holder<'a>,
 }
 
 impl<'a> Sweep<'a> {
@@ -31,9 +31,15 @@ impl<'a> Sweep<'a> {
         Self {
             thread,
             source,
-            circumstances: salt ^ thread.calls.context.get(),
-            held: None,
+            salt,
+            holder: Holder::new(thread),
         }
+    }
+
+    #[inline(always)]
+    fn query(&self, _proof_of_state: &Chunk) -> Query<'a> {
+        // SAFETY: the thread's directory found a chunk.
+        unsafe { Query::new(self.thread, self.salt, self.source.pc, self.source.op) }
     }
 
     /// Returns the first address that the slow path must see to, or the end.
@@ -46,7 +52,11 @@ impl<'a> Sweep<'a> {
                 break;
             };
             while address < end {
-                match self.replay_run(chunk, address..end) {
+                let reached = match chunk.tile(address).get() {
+                    ELSEWHERE => self.replay_cells(chunk, address..end),
+                    shared => self.replay_tiles(chunk, address..end, shared),
+                };
+                match reached {
                     Some(reached) => address = reached,
                     None => return address,
                 }
@@ -57,60 +67,89 @@ impl<'a> Sweep<'a> {
 
     /// Deals with the first granules of `range`, which lies in one page. Returns where they end.
     #[inline(always)]
-    fn replay_run(&mut self, chunk: &'static Chunk, range: Range<usize>) -> Option<usize> {
-        let address = range.start;
+    fn replay_cells(&mut self, chunk: &'static Chunk, range: Range<usize>) -> Option<usize> {
+        let (address, query) = (range.start, self.query(chunk));
         let len = (GRANULE - address % GRANULE).min(range.len());
-        let Source { op, pc, .. } = self.source;
-        let access = code(pc, op, bytes_of(address, len)) ^ self.circumstances;
-        let iteration = self.thread.iteration.get();
-        if !chunk.is_used(Plane::Cells, address) {
-            chunk.start_using_cells(address);
-        }
         let old = chunk.cell(address).load(Acquire);
-        // SAFETY: the thread's directory found a chunk.
-        let cache = unsafe { self.thread.cache() };
-        let (target, alike) = cache.target_for_all(access, old, iteration)?;
-        let new = (target != UNCHANGED).then(|| cell::pack(target, iteration));
+        let verdict = query.verdict(bytes_of(address, len), old)?;
+        let is_single = len < GRANULE || range.len() < 2 * GRANULE;
+        let new = match verdict.target() {
+            UNCHANGED if is_single => return Some(address + len),
+            UNCHANGED => None,
+            target => Some(cell::pack(target, query.iteration())),
+        };
         if let Some(new) = new
-            && !self.hold(chunk, address)
+            && !self.holder.hold(chunk, address)
         {
             return chunk.exchange(address, old, new).then_some(address + len);
         }
         // This looks at the first cell again, which may have changed before the lock was held.
-        let whole = if len == GRANULE {
-            range.len() / GRANULE
-        } else {
-            1
-        };
-        let count = alike.replace(chunk.cells_from(address, whole), new);
-        Some(address + count * len)
+        let whole = if is_single { 1 } else { range.len() / GRANULE };
+        let alike = verdict.alike(old, query.iteration());
+        Some(address + alike.replace(chunk.cells_from(address, whole), new) * len)
     }
 
-    /// Returns how many of these cells, which lie in one page, the cache dealt with.
+    /// [`Self::replay_cells`], where the first tile has the value `shared`. It may only split that.
     #[inline(always)]
-    pub fn replay_column(&mut self, access: u64, first: usize, step: usize, count: usize) -> usize {
-        let Some(chunk) = self.thread.directory.find(first) else {
-            return 0;
-        };
-        if !chunk.is_used(Plane::Cells, first) || !self.hold(chunk, first) {
-            return 0;
-        }
-        let iteration = self.thread.iteration.get();
-        // SAFETY: the thread's directory found a chunk.
-        let cache = unsafe { self.thread.cache() };
-        for index in 0..count {
-            let slot = chunk.cell(first + index * step);
-            match cache.target(access, slot.load(Acquire), iteration) {
-                None => return index,
-                Some(UNCHANGED) => {}
-                Some(target) => slot.store(cell::pack(target, iteration), Release),
+    fn replay_tiles(
+        &mut self,
+        chunk: &'static Chunk,
+        range: Range<usize>,
+        shared: u64,
+    ) -> Option<usize> {
+        let (mut address, query) = (range.start, self.query(chunk));
+        let len = (GRANULE - address % GRANULE).min(range.len());
+        let verdict = query.verdict(bytes_of(address, len), shared)?;
+        let alike = verdict.alike(shared, query.iteration());
+        if verdict.target() == UNCHANGED {
+            if len < GRANULE {
+                return Some(address + len);
             }
+            let end = range.end & !(GRANULE - 1);
+            while address < end && alike.holds(chunk.tile(address).get()) {
+                address = (address | (TILE - 1)) + 1;
+            }
+            return Some(address.min(end));
         }
-        count
+        let new = cell::pack(verdict.target(), query.iteration());
+        let is_whole = address.is_multiple_of(TILE) && range.len() >= TILE;
+        chunk.start_using_tiles(address);
+        if !self.holder.hold(chunk, address) {
+            return (is_whole && chunk.exchange_tile(address, shared, new))
+                .then_some(address + TILE);
+        }
+        if !is_whole {
+            chunk.split_held(address);
+        }
+        while is_whole && range.end - address >= TILE && alike.holds(chunk.tile(address).get()) {
+            chunk.tile(address).set(new);
+            address += TILE;
+        }
+        Some(address)
+    }
+}
+
+/// Holds the lock of one page at a time, with signals postponed. Drop it before waiting.
+pub struct Holder<'a> {
+    thread: &'a Thread,
+    /// The number of the page.
+    held: Option<(usize, Held)>,
+}
+
+impl<'a> Holder<'a> {
+    #[inline(always)]
+    pub fn new(thread: &'a Thread) -> Self {
+        Self { thread, held: None }
     }
 
     #[inline(always)]
-    fn hold(&mut self, chunk: &'static Chunk, address: usize) -> bool {
+    pub fn is_holding(&self) -> bool {
+        self.held.is_some()
+    }
+
+    /// Never waits.
+    #[inline(always)]
+    pub fn hold(&mut self, chunk: &'static Chunk, address: usize) -> bool {
         let page = address / PAGE;
         if self.held.as_ref().is_some_and(|held| held.0 == page) {
             return true;
@@ -129,7 +168,7 @@ impl<'a> Sweep<'a> {
     }
 
     #[inline(always)]
-    fn release(&mut self) {
+    pub fn release(&mut self) {
         if self.held.take().is_some() {
             compiler_fence(SeqCst);
             self.thread.stop_sweeping();
@@ -137,7 +176,7 @@ impl<'a> Sweep<'a> {
     }
 }
 
-impl Drop for Sweep<'_> {
+impl Drop for Holder<'_> {
     #[inline(always)]
     fn drop(&mut self) {
         self.release();

@@ -15,7 +15,7 @@ use crate::check::slow::Access;
 use crate::check::{Op, bytes_of, code, ownership};
 use crate::events::Task;
 use crate::shadow::chunk::{self, CHUNK, Chunk, Plane};
-use crate::shadow::{GRANULE, cell, states};
+use crate::shadow::{GRANULE, states};
 use crate::sites::{self, Action};
 use crate::spin::SpinLock;
 use crate::thread::Entered;
@@ -255,12 +255,10 @@ impl Probe<'_> {
 
     /// No published engine knows of owned memory, so a task that acts for its owner is believed.
     fn is_excused(&mut self) -> bool {
-        let Some(chunk) = chunk::find(self.address) else {
+        // SAFETY: the thread is in the runtime.
+        let Some(marks) = unsafe { states::at(self.address) }.map(|state| &state.marks) else {
             return false;
         };
-        // SAFETY: the thread is in the runtime.
-        let marks =
-            &unsafe { states::get(cell::state(chunk.cell(self.address).load(Acquire))) }.marks;
         let acts_for_owner = self
             .task
             .belongings

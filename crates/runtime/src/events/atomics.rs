@@ -9,7 +9,6 @@ use super::Task;
 use crate::check::slow::{self, Access};
 use crate::check::{Op, fast};
 use crate::platform;
-use crate::shadow::GRANULE;
 use crate::shadow::objects::{self, Object};
 use crate::thread::{self, Entered, Thread};
 
@@ -140,15 +139,6 @@ impl Task {
     }
 }
 
-#[inline(always)]
-fn check(address: usize, size: usize, op: Op, pc: usize) {
-    if size <= GRANULE {
-        fast::small(address, size, op, pc)
-    } else {
-        fast::range(address, size, op, pc)
-    }
-}
-
 /// The calling thread, if an operation on `address` can order anything.
 #[inline]
 fn concerned(address: usize) -> Option<&'static Thread> {
@@ -168,7 +158,25 @@ fn peek<T>(thread: &Thread, look: impl FnOnce(&AtomicState) -> T) -> Option<T> {
 }
 
 #[inline(always)]
-pub fn load<T>(address: usize, size: usize, order: Order, pc: usize, real: impl Fn() -> T) -> T {
+pub fn load<T, const SIZE: usize>(
+    address: usize,
+    order: Order,
+    pc: usize,
+    real: impl Fn() -> T,
+) -> T {
+    if is_unseen(address) {
+        return real();
+    }
+    load_and_check::<T, SIZE>(address, order, pc, real)
+}
+
+#[inline(never)]
+fn load_and_check<T, const SIZE: usize>(
+    address: usize,
+    order: Order,
+    pc: usize,
+    real: impl Fn() -> T,
+) -> T {
     let mut value = real();
     // A release makes the object and changes its version before it stores.
     if let Some(thread) = concerned(address)
@@ -183,7 +191,7 @@ pub fn load<T>(address: usize, size: usize, order: Order, pc: usize, real: impl 
             load_message(object, order, &mut || value = real());
         }
     }
-    check(address, size, Op::AtomicRead, pc);
+    fast::sized::<SIZE, { Op::AtomicRead as u8 }>(address, pc);
     value
 }
 
@@ -215,6 +223,13 @@ pub struct Change {
     pub pc: usize,
 }
 
+/// Whether an operation on `address` is neither checked nor orders anything.
+#[inline(always)]
+pub fn is_unseen(address: usize) -> bool {
+    let thread = thread::current();
+    thread.skips(address) && !thread.is_checking()
+}
+
 /// `real` makes the operation, once, and returns whether it stored.
 pub fn change(change: Change, real: &mut dyn FnMut() -> bool) {
     let Change {
@@ -240,7 +255,7 @@ pub fn change(change: Change, real: &mut dyn FnMut() -> bool) {
         entered.with_task(|entered, task| change_message(entered, task, change, real))?
     });
     if done.is_none() {
-        check(address, size, op, pc);
+        fast::range(address, size, op, pc);
         real();
     }
 }

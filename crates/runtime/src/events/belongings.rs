@@ -3,7 +3,7 @@
 use fastracer_core::history::Pair;
 use fastracer_core::locks::{Held, Hold, Lockset};
 use fastracer_core::order::EpochRef;
-use fastracer_core::tasks;
+use fastracer_core::{mix, tasks};
 
 use super::Section;
 use crate::check::withdrawal::Withdrawn;
@@ -13,6 +13,8 @@ use crate::check::withdrawal::Withdrawn;
 pub struct Belongings {
     pub(crate) locks: Held,
     pub(crate) owners: Held,
+    /// The latest mixture of the two, and a hash of what it was made from.
+    with_owners: (u64, Lockset),
     pub(crate) sections: Vec<Section>,
     /// The lock that stands for the task's thread number, and whether it outlasts iterations.
     pub(super) slot: Option<(u64, bool)>,
@@ -27,6 +29,7 @@ impl Belongings {
         Self {
             locks,
             owners,
+            with_owners: (0, Lockset::EMPTY),
             sections: Vec::new(),
             slot: None,
             deferred: Vec::new(),
@@ -50,9 +53,19 @@ impl Belongings {
         heir.slot = self.slot.take();
     }
 
-    /// The locks that count on memory that belongs to `owners`.
-    pub(crate) fn locks_on(&mut self, owners: &Lockset) -> Lockset {
+    /// As of the last [`Self::add_owners_among`].
+    #[inline]
+    pub(crate) fn locks_with_owners(&self) -> &Lockset {
+        &self.with_owners.1
+    }
+
+    /// Works out the locks that count on memory that belongs to `owners`.
+    pub(crate) fn add_owners_among(&mut self, owners: &Lockset) {
         self.owners.refresh();
+        let key = mix(mix(owners.hash(), self.owners.hash()), self.locks.hash());
+        if self.with_owners.0 == key {
+            return;
+        }
         let held = self.owners.lockset().holds().iter();
         // A task that acts for an owner itself does not need its parent's word for it.
         let borrowed_too = |hold: &Hold| {
@@ -62,10 +75,8 @@ impl Belongings {
                 .any(|own| own.lock == hold.lock && own.loan.is_some() != hold.loan.is_some())
         };
         let relevant = held.filter(|hold| owners.contains(hold.lock) && !borrowed_too(hold));
-        relevant
-            .chain(self.locks.lockset().holds())
-            .cloned()
-            .collect()
+        let all = relevant.chain(self.locks.lockset().holds());
+        self.with_owners = (key, all.cloned().collect());
     }
 
     /// Whether an open section will follow `earlier`, if it leaves alone the values that it read.

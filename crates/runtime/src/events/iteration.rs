@@ -80,6 +80,7 @@ impl Task {
         entered.counts.tasks += u64::from(!is_first);
         self.is_first = false;
         self.collect_hand_offs(entered);
+        self.anchor_sections();
         self.renew_owners(entered);
         self.end_slot(entered, is_first);
         let spare = entered

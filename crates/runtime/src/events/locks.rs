@@ -1,9 +1,10 @@
 //! Critical sections.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use fastracer_core::locks::{Footprint, Hold, Span};
-use fastracer_core::order::Epoch;
+use fastracer_core::order::{Epoch, Node, Time};
 
 use super::{Task, owning, task_event};
 use crate::shadow::objects::{self, Object};
@@ -22,11 +23,15 @@ pub struct Section {
     shared: bool,
     /// How often the task has taken the lock again.
     depth: u32,
-    began: Epoch,
+    began: Time,
+    /// The node of that time, once the task may leave it. Counting it costs too much before.
+    first_node: Option<Arc<Node>>,
     /// It signalled or waited on a condition variable.
     announces: bool,
     /// The task spawned or released meanwhile, so another may follow the section's beginning.
     has_opened_up: bool,
+    /// The lock owns its data, and that has pointers.
+    owns_pointers: bool,
     /// Frames whose values no other section of this lock can have left or will read.
     pub scratch: Range<usize>,
     pub footprint: Footprint,
@@ -44,30 +49,34 @@ pub fn lock(address: usize, mode: LockMode) {
             return;
         }
         // First, since the lock may be in a frame that this makes fresh.
-        entered.share_stack(crate::platform::stack_pointer());
+        if entered.stack.is_private(address) {
+            entered.share_stack(crate::platform::stack_pointer());
+        }
         let Some(object) = entered.objects.find_or_make(address) else {
             return;
         };
         let (serial, shared) = (object.serial(), mode == LockMode::Shared);
-        if let Some(record) = &object.content().record {
+        if object.version() != 0
+            && let Some(record) = &object.content().record
+        {
             record.enter(&mut task.core, shared);
         }
         task.belongings
             .locks
             .take(Hold::new(serial, address, shared));
-        let began = task.core.epoch().to_owned();
-        let footprint = Footprint::default();
         task.belongings.sections.push(Section {
             address,
             object,
             serial,
             shared,
             depth: 0,
-            began,
+            began: task.core.epoch().time,
+            first_node: None,
             announces: false,
             has_opened_up: false,
+            owns_pointers: false,
             scratch: 0..0,
-            footprint,
+            footprint: Footprint::default(),
         });
     });
 }
@@ -88,6 +97,7 @@ pub fn lock_owns_data(address: usize, has_pointers: bool) {
         {
             section.scratch = own_frames;
         }
+        section.owns_pointers = has_pointers;
         if has_pointers && let Some(mut content) = section.content() {
             owning::enter(&mut content, &mut task.core);
         }
@@ -141,9 +151,19 @@ impl Section {
 
 impl Task {
     fn end_section(&mut self, entered: &mut Entered, index: usize) {
-        entered.share_stack(crate::platform::stack_pointer());
+        let sections = &self.belongings.sections;
+        if sections.len() > 1 && sections[index].footprint.has_writes() {
+            let has_changed = |it: &&Section| it.owns_pointers && it.footprint.has_writes();
+            for content in sections.iter().filter(has_changed).filter_map(Section::content) {
+                owning::note_change(&content, &mut self.core);
+            }
+        }
         let section = &self.belongings.sections[index];
         let has_opened_up = section.has_opened_up;
+        // Only what it wrote can tell another task of this one's frames.
+        if section.footprint.has_writes() {
+            entered.share_stack(crate::platform::stack_pointer());
+        }
         if let Some(mut content) = section
             .content()
             .filter(|_| has_opened_up || !section.footprint.is_empty())
@@ -160,12 +180,15 @@ impl Task {
                 self.choose_precision(entered, record.audience.is_absent());
             }
             let section = &self.belongings.sections[index];
-            record.leave(
-                &section.footprint,
-                &mut self.core,
-                has_opened_up.then(|| section.began.clone()),
-                section.shared,
-            );
+            let began = has_opened_up.then(|| {
+                section.object.bump_version();
+                let node = section.first_node.as_ref();
+                Epoch {
+                    node: node.unwrap_or(self.core.epoch().node).clone(),
+                    time: section.began,
+                }
+            });
+            record.leave(&section.footprint, &mut self.core, began, section.shared);
             if section.announces && section.footprint.has_writes() {
                 record.announce();
             }
@@ -208,7 +231,7 @@ impl Task {
     pub(super) fn forget_in_sections(&mut self, memory: Span) {
         for section in &mut self.belongings.sections {
             if let Some(mut content) = section.content() {
-                owning::move_buffer(&mut content, memory);
+                owning::move_buffer(&mut content, memory, &mut self.core);
             }
             if section.footprint.has_read(memory) {
                 if let Some(record) = section
@@ -237,6 +260,15 @@ impl Task {
             .sections
             .iter_mut()
             .for_each(|section| section.has_opened_up = true);
+    }
+
+    /// Call this before the task's sections go on in another node.
+    #[inline]
+    pub(super) fn anchor_sections(&mut self) {
+        for section in &mut self.belongings.sections {
+            let node = || self.core.epoch().node.clone();
+            section.first_node.get_or_insert_with(node);
+        }
     }
 
     /// Takes the edges of what the open sections have read so far.

@@ -44,6 +44,7 @@ pub fn fresh(address: usize, size: usize) {
     let end = address.saturating_add(size);
     let mut entered = thread::enter(thread::current());
     if let Some(entered) = &mut entered {
+        entered.thread.checked_ranges.forget();
         entered.with_task(|_, task| {
             task.drop_from_sections(Span {
                 start: address,
@@ -64,6 +65,7 @@ pub fn allocated(address: usize, size: usize, pc: usize) {
         return;
     }
     let described = entered.as_mut().and_then(|entered| {
+        thread.checked_ranges.forget();
         entered.with_task(|entered, task| {
             entered.fresh_bytes += if is_checking { size as u64 } else { 0 };
             let code = fastracer_core::mix(pc as u64, task.is_thread.into());
@@ -136,7 +138,7 @@ fn write_block(entered: &mut Entered, task: &mut Task, whole: Access) {
         return;
     }
     chunk::for_each_part(middle..end, false, |chunk, part| {
-        for page in chunk.used_parts(Plane::Cells, part) {
+        for page in chunk.used_parts(Plane::Tiles, part) {
             write(page.start, page.end);
         }
     });

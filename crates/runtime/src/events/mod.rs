@@ -32,6 +32,7 @@ pub use turns::*;
 use crate::thread::{self, Entered};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u32)]
 pub enum Mode {
     User,
     Library,
@@ -46,9 +47,17 @@ pub fn checking() -> bool {
     thread::current().is_checking()
 }
 
-#[inline]
+#[inline(always)]
 pub fn set_mode(mode: Mode) -> Mode {
-    thread::started().set_mode(mode)
+    #[cold]
+    #[inline(never)]
+    extern "C" fn at_start(mode: Mode) -> Mode {
+        thread::started().set_mode(mode)
+    }
+    match thread::current() {
+        thread if thread.has_state() => thread.set_mode(mode),
+        _ => at_start(mode),
+    }
 }
 
 /// Runs `work` with no event of any kind seen, allocations included.

@@ -64,6 +64,7 @@ pub fn own(owner: u64, address: usize, size: usize) {
         return;
     };
     let storage = address..address.saturating_add(size);
+    entered.thread.checked_ranges.forget();
     if entered.stack.is_private(address) {
         entered.share_stack(crate::platform::stack_pointer());
         entered.publish();
@@ -138,10 +139,13 @@ pub fn drop_slot() {
 }
 
 impl Task {
-    pub(crate) fn act_for(&mut self, owner: u64) {
-        if !self.belongings.owners.owns(owner) {
+    /// Returns whether that is new.
+    pub(crate) fn act_for(&mut self, owner: u64) -> bool {
+        let is_new = !self.belongings.owners.owns(owner);
+        if is_new {
             self.belongings.owners.take(Hold::new(owner, 0, false));
         }
+        is_new
     }
 
     /// Ends what the task lent to its children as an owner.

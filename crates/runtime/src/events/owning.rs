@@ -3,17 +3,16 @@
 //! Safe code moves values out of such a lock, and then uses them without it. Three rules keep that
 //! from being reported:
 //! - A section that replaces a pointer follows those that stored it.
-//! - Once a section reallocates a buffer, later ones follow those that filled it.
+//! - Once a section reallocates a buffer, it and later ones follow those that filled it.
 //! - After a section that changed the data, the task may own any heap block that was behind the
-//!   lock. Its accesses there do not race with earlier ones that held the lock. This can hide a race
-//!   through a raw pointer, so the option `strict_hand_off` turns it off.
+//!   lock. Its accesses there may follow earlier ones that held the lock. A raw pointer could race
+//!   there too, so such a pair is a possible hand-off.
 
 use fastracer_core::history::Pair;
 use fastracer_core::locks::{Footprint, Span};
 use fastracer_core::order::Epoch;
 use fastracer_core::tasks::{self, Message};
 
-use crate::reporting;
 use crate::shadow::blocks;
 use crate::shadow::objects::{self, Content};
 use crate::thread::Entered;
@@ -48,9 +47,18 @@ pub(super) fn enter(lock: &mut Content, task: &mut tasks::Task) {
     task.acquire(&lock.ownership.get_or_insert_with(Ownership::new).moved);
 }
 
-pub(super) fn move_buffer(lock: &mut Content, buffer: Span) {
+pub(super) fn move_buffer(lock: &mut Content, buffer: Span, task: &mut tasks::Task) {
     if let (Some(ownership), Some(record)) = (&mut lock.ownership, &lock.record) {
         record.gather(buffer, &mut ownership.moved);
+        // The section itself may go on to use the values, as a growing heap compares them.
+        task.acquire(&ownership.moved);
+    }
+}
+
+/// A section that is still open has changed its data, perhaps by moving it into another lock.
+pub(super) fn note_change(lock: &Content, task: &mut tasks::Task) {
+    if let Some(ownership) = &lock.ownership {
+        task.acquire(&ownership.token);
     }
 }
 
@@ -76,17 +84,17 @@ pub(super) fn leave(
 }
 
 /// Whether the task may have taken the pair's memory out of a lock that the earlier access held.
-pub(crate) fn may_have_moved_out(task: &tasks::Task, pair: &Pair) -> bool {
+pub(crate) fn may_have_moved_out(task: &super::Task, pair: &Pair) -> bool {
     let has_changed = |address| {
-        objects::find(address).is_some_and(|object| {
-            let lock = object.content();
-            let ownership = lock.ownership.as_ref();
-            ownership.is_some_and(|it| it.change.as_ref().order(task.now()).holds())
+        let change = objects::find(address)
+            .and_then(|object| Some(object.content().ownership.as_ref()?.change.clone()));
+        change.is_some_and(|change| {
+            change.as_ref().order(task.core.now()).holds()
+                || task.belongings.may_yet_follow(&task.core, change.as_ref())
         })
     };
     let holds_too = |lock| pair.later.locks.contains(lock);
     let mut holds = pair.earlier.locks.holds().iter();
     holds.any(|hold| !holds_too(hold.lock) && has_changed(hold.address))
-        && !reporting::options().strict_hand_off
         && blocks::around(pair.location).is_some()
 }

@@ -9,8 +9,8 @@ use super::task::{Legacy, STRANGERS};
 use super::{Mode, Task, thread_started};
 use crate::check::races;
 use crate::reporting::{self, Totals};
-use crate::shadow::chunk::{self, Directory};
-use crate::shadow::{collect, objects, states};
+use crate::shadow::chunk::Directory;
+use crate::shadow::{collect, objects, states, tiles};
 use crate::thread::{self, world};
 use crate::{adapters, engines, heap, limits, sites};
 
@@ -81,6 +81,7 @@ pub fn after_fork(in_child: bool) {
         if in_child {
             world.forget_others();
             world::start();
+            collect::after_fork();
             // The other threads are gone, and what they did is the parent's to judge.
             states::start_era();
             drop(world);
@@ -113,8 +114,8 @@ pub fn totals() -> Totals {
             ("sites", sites::count() as u64),
             ("most_histories", collect::most_states() as u64),
             ("most_sync_objects", objects::most_objects() as u64),
-            ("collections", collect::collections() as u64),
-            ("shadow_bytes", (chunk::cell_pages() * chunk::PAGE) as u64),
+            ("collections", collect::collections()),
+            ("shadow_bytes", tiles::bytes_in_use() as u64),
             ("heap_bytes", heap::bytes_taken() as u64),
         ];
     }

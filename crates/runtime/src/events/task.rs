@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use fastracer_core::history::Doubt;
 use fastracer_core::locks::{Held, Lockset};
-use fastracer_core::{mix, tasks};
+use fastracer_core::{fold, mix, tasks};
 
 use super::atomics::AtomicState;
 use super::{Belongings, Construct};
@@ -106,25 +106,48 @@ impl Task {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn salt_without_locks(&self) -> u64 {
-        mix(
-            self.node_salt ^ self.iteration_salt,
-            self.core.epoch().time.clock(),
-        ) ^ self.belongings.owners.hash()
+        let clock = self.core.epoch().time.clock();
+        fold(self.node_salt ^ self.iteration_salt, clock) ^ self.belongings.owners.hash()
     }
 
     /// A hash of all that a cached transition depends on, but for the iteration.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn salt(&self) -> u64 {
-        self.salts().0
+        self.salt_under(self.belongings.locks.hash())
     }
 
-    /// The salt and, under a lock, another for transitions that hold whichever lock that is.
-    #[inline]
-    pub(crate) fn salts(&self) -> (u64, Option<u64>) {
-        let (bare, locks) = (self.salt_without_locks(), self.belongings.locks.hash());
-        (bare ^ locks, (locks != 0).then_some(!bare))
+    #[inline(always)]
+    fn salt_under(&self, locks: u64) -> u64 {
+        self.salt_without_locks() ^ locks
+    }
+
+    /// For transitions that hold whichever lock the task has.
+    #[inline(always)]
+    pub(crate) fn any_lock_salt(&self) -> u64 {
+        self.salt_under(u64::MAX)
+    }
+
+    /// For covers that hold whichever locks the task has beside the one with this hash. It differs
+    /// from the salt with that lock alone, whose transitions record that there was no other.
+    #[inline(always)]
+    pub(crate) fn salt_beside(&self, hold: u64) -> u64 {
+        self.salt_under(!hold)
+    }
+
+    /// The salts whose transitions hold for the task.
+    #[inline(always)]
+    pub(crate) fn salts(&self) -> impl Iterator<Item = u64> {
+        let count = 1 + usize::from(self.belongings.locks.hash() != 0);
+        [self.salt(), self.any_lock_salt()].into_iter().take(count)
+    }
+
+    /// The further salts whose covers do.
+    #[inline(always)]
+    pub(crate) fn salts_beside(&self) -> impl Iterator<Item = u64> {
+        let holds = self.belongings.locks.own_hashes();
+        holds.map(|hold| self.salt_beside(hold))
     }
 
     /// Whether nothing can race with the task. When that becomes so, all history is dropped.

@@ -73,6 +73,7 @@ pub unsafe fn task_switch(task: *mut Task, inherit: bool) -> *mut Task {
         entered.with_task(|entered, outgoing| {
             outgoing.open_up(entered);
             if inherit {
+                outgoing.anchor_sections();
                 outgoing.renew_owners(entered);
                 outgoing.end_slot(entered, true);
                 outgoing

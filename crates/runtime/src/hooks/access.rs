@@ -6,16 +6,16 @@ use crate::platform::{self, entry_point, hook};
 /// Defines the hooks of one operation, for each size and under each name.
 macro_rules! access_hooks {
     ($op:expr, $($name:literal),+) => {
-        access_hooks!(@size small 1, $op, $($name),+);
-        access_hooks!(@size small 2, $op, $($name),+);
-        access_hooks!(@size small 4, $op, $($name),+);
-        access_hooks!(@size small 8, $op, $($name),+);
-        access_hooks!(@size range 16, $op, $($name),+);
+        access_hooks!(@size 1, $op, $($name),+);
+        access_hooks!(@size 2, $op, $($name),+);
+        access_hooks!(@size 4, $op, $($name),+);
+        access_hooks!(@size 8, $op, $($name),+);
+        access_hooks!(@size 16, $op, $($name),+);
     };
-    (@size $check:ident $size:literal, $op:expr, $($name:literal),+) => {
+    (@size $size:literal, $op:expr, $($name:literal),+) => {
         const _: () = {
             extern "C" fn check(address: usize, pc: usize) {
-                fast::$check(address, $size, $op, pc);
+                fast::sized::<$size, { $op as u8 }>(address, pc);
             }
             $(hook!(concat!("__tsan_", $name, $size) => check);)+
         };
@@ -49,7 +49,7 @@ extern "C" fn write_range(address: usize, size: usize) {
 entry_point!("__tsan_write_range" => write_range);
 
 extern "C" fn read_table_pointer(address: usize, pc: usize) {
-    fast::small(address, size_of::<usize>(), Op::Read, pc);
+    fast::sized::<8, { Op::Read as u8 }>(address, pc);
 }
 hook!("__tsan_vptr_read" => read_table_pointer);
 
@@ -58,7 +58,7 @@ extern "C" fn update_table_pointer(address: usize, new: usize) {
     let pc = platform::caller();
     // SAFETY: the program is about to write this word.
     if unsafe { (address as *const usize).read_unaligned() } != new {
-        fast::small(address, size_of::<usize>(), Op::Write, pc);
+        fast::sized::<8, { Op::Write as u8 }>(address, pc);
     }
 }
 entry_point!("__tsan_vptr_update" => update_table_pointer);

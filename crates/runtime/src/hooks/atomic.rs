@@ -18,6 +18,9 @@ fn change<T: Default>(
     [order, failure]: [Order; 2],
     real: impl Fn() -> (T, bool),
 ) -> (T, bool) {
+    if atomics::is_unseen(address) {
+        return real();
+    }
     let change = Change {
         address,
         size: size_of::<T>(),
@@ -43,7 +46,7 @@ macro_rules! atomic_hooks {
             }
 
             extern "C" fn load(address: usize, order: Order) -> $value {
-                atomics::load(address, size_of::<$value>(), order, caller(), || variable(address).load(SeqCst))
+                atomics::load::<_, { size_of::<$value>() }>(address, order, caller(), || variable(address).load(SeqCst))
             }
             entry_point!(concat!("__tsan_atomic", $bits, "_load") => load);
 

@@ -2,35 +2,38 @@
 
 use fastracer_core::streams::{self, Stream};
 
-use crate::check::Op;
 use crate::check::ranges::{self, Source};
+use crate::check::{Op, strides};
 use crate::events;
-use crate::platform::{self, entry_point};
+use crate::platform::{entry_point, hook};
 
 /// `access` holds the size of the program's own access, above two bits for the operation.
 #[inline(always)]
-fn source(access: usize) -> Source {
-    let op = match access & 3 {
-        0 => Op::Read,
-        1 => Op::Write,
-        _ => Op::Update,
-    };
+fn source(access: usize, pc: usize) -> Source {
+    let op = Op::numbered(access as u8 & 3);
     Source {
         op,
-        pc: platform::caller(),
+        pc,
         size: access >> 2,
     }
 }
 
-extern "C" fn range(address: usize, size: usize, access: usize) {
-    ranges::contiguous(address, size, source(access));
+extern "C" fn range(address: usize, size: usize, access: usize, pc: usize) {
+    ranges::contiguous(address, size, source(access, pc));
 }
-entry_point!("__fastracer_range" => range);
+hook!("__fastracer_range", 3 => range);
 
-extern "C" fn strided(first: usize, size: usize, stride: isize, count: usize, access: usize) {
-    ranges::strided(first, size, stride, count, source(access));
+extern "C" fn strided(
+    first: usize,
+    size: usize,
+    stride: isize,
+    count: usize,
+    access: usize,
+    pc: usize,
+) {
+    strides::check(first, size, stride, count, source(access, pc));
 }
-entry_point!("__fastracer_strided" => strided);
+hook!("__fastracer_strided", 5 => strided);
 
 extern "C" fn independent(streams: *const Stream, count: usize, trips: usize) -> usize {
     // SAFETY: the pass has filled an array of this length on the caller's stack.

@@ -1,6 +1,8 @@
 //! What is specific to x86-64: the thread's words, and entry points that know their caller.
 
+use std::arch::x86_64::{_mm_set1_epi64x, _mm_storeu_si128};
 use std::arch::{asm, global_asm};
+use std::sync::atomic::AtomicU64;
 
 // Two initial-exec thread-local words, which cost no call even in a shared library: the thread's
 // state, and the return address of the latest entry point.
@@ -68,6 +70,16 @@ pub fn stack_pointer() -> usize {
     pointer
 }
 
+/// Stores `value` in both words with one instruction, which tears neither.
+#[inline(always)]
+pub fn store_pair(words: &[AtomicU64; 2], value: u64) {
+    // SAFETY: every x86-64 has SSE2, and atomics may be written through a shared reference.
+    unsafe {
+        let both = _mm_set1_epi64x(value.cast_signed());
+        _mm_storeu_si128(words.as_ptr().cast_mut().cast(), both);
+    }
+}
+
 /// Exports the C symbol `$name`, which runs some instructions and continues in `$target`.
 macro_rules! shim {
     ($name:expr => $target:path, $($instruction:literal),+) => {
@@ -101,8 +113,15 @@ macro_rules! entry_point {
     };
 }
 
-/// Exports the one-argument C symbol `$name`, which passes `$target` its return address too.
+/// Exports the C symbol `$name`, which passes `$target` its return address after its one argument,
+/// or after as many as are given.
 macro_rules! hook {
+    ($name:expr, 3 => $target:path) => {
+        $crate::platform::shim!($name => $target, "mov rcx, qword ptr [rsp]");
+    };
+    ($name:expr, 5 => $target:path) => {
+        $crate::platform::shim!($name => $target, "mov r9, qword ptr [rsp]");
+    };
     ($name:expr => $target:path) => {
         $crate::platform::shim!($name => $target, "mov rsi, qword ptr [rsp]");
     };

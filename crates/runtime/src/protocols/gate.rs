@@ -43,8 +43,9 @@ impl Gate {
         self.can_fence_others.store(can, Relaxed);
     }
 
+    /// Runs `meanwhile` again and again while the gate is closed.
     #[inline]
-    pub fn enter(&self, pass: &Pass) {
+    pub fn enter(&self, pass: &Pass, meanwhile: impl Fn()) {
         pass.inside.store(true, Relaxed);
         if self.can_fence_others.load(Relaxed) {
             compiler_fence(SeqCst)
@@ -52,15 +53,19 @@ impl Gate {
             fence(SeqCst)
         }
         if self.closed.load(Acquire) {
-            self.enter_later(pass);
+            self.enter_later(pass, meanwhile);
         }
     }
 
     #[cold]
-    fn enter_later(&self, pass: &Pass) {
+    #[inline(never)]
+    fn enter_later(&self, pass: &Pass, meanwhile: impl Fn()) {
         pass.leave();
-        wait_until(|| !self.closed.load(Acquire));
-        self.enter(pass);
+        wait_until(|| {
+            meanwhile();
+            !self.closed.load(Acquire)
+        });
+        self.enter(pass, meanwhile);
     }
 
     /// Returns once no one is inside. One thread at a time may close the gate, from outside.

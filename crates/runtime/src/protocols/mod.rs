@@ -3,6 +3,7 @@
 //! They take all that they need from this module, so that `tests/model.rs` can compile the same
 //! files against a model checker.
 
+pub mod crew;
 pub mod gate;
 pub mod page_lock;
 

@@ -36,16 +36,32 @@ impl PageLock {
         })
     }
 
+    /// Waits for the lock. None in a signal handler, whose own thread may be the holder.
+    pub fn hold(&'static self) -> Option<Held> {
+        loop {
+            match self.try_hold() {
+                None if !is_sweeping() => self.wait(),
+                held => return held,
+            }
+        }
+    }
+
     /// Returns whether `cell` went from `old` to `new`, and no plain store can have undone that.
     #[inline(always)]
-    pub fn exchange(&self, cell: &AtomicU64, old: u64, new: u64) -> bool {
+    pub fn try_exchange(&self, cell: &AtomicU64, old: u64, new: u64) -> bool {
         let version = self.version.load(Acquire) & !1;
-        let exchanged = cell.compare_exchange(old, new, AcqRel, Acquire).is_ok();
-        if self.version.load(Acquire) == version {
-            return exchanged;
+        cell.compare_exchange(old, new, AcqRel, Acquire).is_ok()
+            && self.version.load(Acquire) == version
+    }
+
+    /// [`Self::try_exchange`], which fails only once another try may succeed.
+    #[inline(always)]
+    pub fn exchange(&self, cell: &AtomicU64, old: u64, new: u64) -> bool {
+        let is_done = self.try_exchange(cell, old, new);
+        if !is_done {
+            self.wait();
         }
-        self.wait();
-        false
+        is_done
     }
 
     #[cold]

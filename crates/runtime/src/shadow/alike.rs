@@ -27,7 +27,7 @@ impl Alike {
     }
 
     #[inline(always)]
-    fn holds(self, value: u64) -> bool {
+    pub fn holds(self, value: u64) -> bool {
         value.wrapping_sub(self.least).rotate_left(32) <= self.spread >> 32
     }
 

@@ -1,8 +1,14 @@
 //! A cell is one word: the number of a state, and the iteration of that state's newest entries.
 
+use super::states::EMPTY;
+
+/// In a cell, this says that its tile has the value. In a tile, it says that its cells have.
+pub const ELSEWHERE: u64 = 0;
+pub const BLANK: u64 = pack(EMPTY, 0);
+
 #[inline(always)]
-pub fn pack(state: u32, tag: u32) -> u64 {
-    u64::from(tag) << 32 | u64::from(state)
+pub const fn pack(state: u32, tag: u32) -> u64 {
+    (tag as u64) << 32 | state as u64
 }
 
 #[inline(always)]

@@ -1,12 +1,12 @@
 //! The shadow of each 4 MiB of addresses, found through a directory and mapped on demand.
 
 use std::ops::Range;
-use std::ptr::{NonNull, null_mut};
+use std::ptr::null_mut;
 use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
-use std::sync::atomic::{AtomicPtr, AtomicU8, AtomicU32, AtomicU64, AtomicUsize};
+use std::sync::atomic::{AtomicPtr, AtomicU8, AtomicU32, AtomicU64};
 
 use super::GRANULE;
-use crate::protocols::page_lock::PageLock;
+use super::tiles::Page;
 use crate::{limits, platform};
 
 const CHUNK_BITS: u32 = 22;
@@ -16,17 +16,15 @@ pub const PAGE: usize = 4096;
 pub const BLOCK_STEP: usize = 16;
 /// Addresses are taken modulo 2^47, which is all that Linux hands out unless it is asked for more.
 const ENTRIES: usize = 1 << (47 - CHUNK_BITS);
-/// Clearing this much at once gives the pages back instead.
-const DISCARD_FROM: usize = 1 << 20;
 
 #[repr(C)]
 pub struct Chunk {
-    cells: [AtomicU64; CHUNK / GRANULE],
+    pub(super) cells: [AtomicU64; CHUNK / GRANULE],
     blocks: [AtomicU64; CHUNK / BLOCK_STEP],
     objects: [AtomicU32; CHUNK / GRANULE],
-    locks: [PageLock; CHUNK / PAGE],
+    pub(super) pages: [Page; CHUNK / PAGE],
     /// For each plane and each page of the program, whether the plane may hold anything there.
-    used: [[AtomicU8; CHUNK / PAGE]; 4],
+    used: [[AtomicU8; CHUNK / PAGE]; 5],
     /// The histories of a published engine, once it has any here.
     pub lines: AtomicPtr<u8>,
     older: AtomicPtr<Chunk>,
@@ -34,6 +32,7 @@ pub struct Chunk {
 
 #[derive(Clone, Copy)]
 pub enum Plane {
+    Tiles,
     Cells,
     Blocks,
     Objects,
@@ -42,7 +41,6 @@ pub enum Plane {
 
 static TABLE: AtomicPtr<AtomicPtr<Chunk>> = AtomicPtr::new(null_mut());
 static NEWEST: AtomicPtr<Chunk> = AtomicPtr::new(null_mut());
-static CELL_PAGES: AtomicUsize = AtomicUsize::new(0);
 
 /// The table of chunks, as a value that a thread can keep at hand.
 #[derive(Clone, Copy)]
@@ -134,11 +132,6 @@ pub fn all() -> impl Iterator<Item = &'static Chunk> {
     std::iter::successors(follow(&NEWEST), move |chunk| follow(&chunk.older))
 }
 
-/// How many pages of cells are in use.
-pub fn cell_pages() -> usize {
-    CELL_PAGES.load(Relaxed)
-}
-
 /// Cuts `range` at the multiples of `step`, a power of two.
 #[inline]
 pub fn pieces(mut range: Range<usize>, step: usize) -> impl Iterator<Item = Range<usize>> {
@@ -168,49 +161,12 @@ pub fn for_each_part(
 
 /// The indices for addresses that lie in one chunk, in a plane with one item for each `step`.
 #[inline]
-fn indices(range: Range<usize>, step: usize) -> Range<usize> {
+pub(super) fn indices(range: Range<usize>, step: usize) -> Range<usize> {
     let start = range.start % CHUNK;
     start / step..(start + range.len()).div_ceil(step)
 }
 
 impl Chunk {
-    #[inline(always)]
-    pub fn cell(&self, address: usize) -> &AtomicU64 {
-        &self.cells[address % CHUNK / GRANULE]
-    }
-
-    #[inline]
-    pub fn cells(&self, range: Range<usize>) -> &[AtomicU64] {
-        &self.cells[indices(range, GRANULE)]
-    }
-
-    #[inline(always)]
-    pub fn cells_from(&self, address: usize, count: usize) -> &[AtomicU64] {
-        &self.cells[address % CHUNK / GRANULE..][..count]
-    }
-
-    #[inline(always)]
-    pub fn lock(&self, address: usize) -> &PageLock {
-        &self.locks[address % CHUNK / PAGE]
-    }
-
-    /// The only way to change a cell without its page's lock. If it fails, look at the cell again.
-    #[inline(always)]
-    pub fn exchange(&self, address: usize, old: u64, new: u64) -> bool {
-        self.lock(address).exchange(self.cell(address), old, new)
-    }
-
-    /// Faults the page of cells in with a write. A read would map the zero page, and fault twice.
-    #[cold]
-    pub fn start_using_cells(&self, address: usize) {
-        self.mark_used(Plane::Cells, address);
-        let _ = self.cell(address).compare_exchange(0, 0, Relaxed, Relaxed);
-    }
-
-    pub fn break_locks_open(&self) {
-        self.locks.iter().for_each(PageLock::break_open);
-    }
-
     pub fn block(&self, address: usize) -> &AtomicU64 {
         &self.blocks[address % CHUNK / BLOCK_STEP]
     }
@@ -233,15 +189,15 @@ impl Chunk {
         self.flag(plane, address).load(Relaxed) != 0
     }
 
-    /// Call this before storing in a plane.
+    /// Call this before storing in a plane. Returns whether the page was unused.
     #[inline(always)]
-    pub fn mark_used(&self, plane: Plane, address: usize) {
-        if !self.is_used(plane, address)
-            && self.flag(plane, address).swap(1, AcqRel) == 0
-            && matches!(plane, Plane::Cells)
-        {
-            CELL_PAGES.fetch_add(1, Relaxed);
-        }
+    pub fn mark_used(&self, plane: Plane, address: usize) -> bool {
+        !self.is_used(plane, address) && self.flag(plane, address).swap(1, AcqRel) == 0
+    }
+
+    /// Returns whether the page was used.
+    pub(super) fn mark_unused(&self, plane: Plane, address: usize) -> bool {
+        self.flag(plane, address).swap(0, AcqRel) != 0
     }
 
     /// The parts of `range`, a page at most, where the plane may hold anything.
@@ -252,39 +208,5 @@ impl Chunk {
         range: Range<usize>,
     ) -> impl Iterator<Item = Range<usize>> {
         pieces(range, PAGE).filter(move |part| self.is_used(plane, part.start))
-    }
-
-    pub fn fill_cells(&self, range: Range<usize>, value: u64) {
-        for part in pieces(range, PAGE) {
-            self.mark_used(Plane::Cells, part.start);
-            self.cells(part)
-                .iter()
-                .for_each(|cell| cell.store(value, Relaxed));
-        }
-    }
-
-    #[inline]
-    pub fn clear_cells(&self, range: Range<usize>) {
-        if range.len() >= DISCARD_FROM {
-            self.discard_cells(range.start.next_multiple_of(PAGE)..range.end & !(PAGE - 1));
-        }
-        for part in self.used_parts(Plane::Cells, range) {
-            self.cells(part)
-                .iter()
-                .for_each(|cell| cell.store(0, Relaxed));
-        }
-    }
-
-    fn discard_cells(&self, pages: Range<usize>) {
-        let used = self.used_parts(Plane::Cells, pages.clone());
-        let count = used
-            .map(|page| self.flag(Plane::Cells, page.start).swap(0, AcqRel))
-            .map(usize::from)
-            .sum();
-        if count > 0 {
-            CELL_PAGES.fetch_sub(count, Relaxed);
-            // SAFETY: these are whole pages of our mapping, and an empty cell is zero.
-            unsafe { platform::discard(NonNull::from(self.cell(pages.start)).cast(), pages.len()) };
-        }
     }
 }

@@ -1,35 +1,60 @@
 //! Frees the states that no cell names, and with them the tasks that only they kept alive.
 //!
-//! Cached transitions go on meanwhile. They store only states that a cache names, and those stay.
+//! Threads that want a slow path meanwhile share the work, page by page. Cached transitions go on.
+//! They store only states that a cache names, and those stay.
 
-use std::sync::atomic::AtomicUsize;
-use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed};
+use std::cell::UnsafeCell;
+use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicU32, AtomicU64, AtomicUsize};
 
-use fastracer_core::history;
-use rustc_hash::FxHashMap;
+use fastracer_core::history::{self, Keeper};
 
-use super::cell;
-use super::chunk::{self, CHUNK, Plane};
+use super::cell::{self, BLANK, ELSEWHERE};
+use super::chunk::{self, CHUNK, Chunk, PAGE, Plane};
 use super::states::{self, EMPTY, MADE, Maker, SLAB};
+use super::tiles::{self, TILE};
+use crate::protocols::crew::Crew;
+use crate::spin::SpinLock;
 use crate::thread::world::{self, Stopped};
 
 /// A collection is due after this many new states, and more where it has more to look at.
-const LEAST: usize = 16 << 10;
-const PER_CELL_PAGE: usize = 10;
+const LEAST: usize = 8 << 10;
+const PER_SURVIVOR: usize = 2;
+const PER_CELL_PAGE: usize = 16;
 const PER_THREAD: usize = 1 << 10;
-const UNSEEN: u32 = u32::MAX;
+/// A thread takes the addresses of this many pages at a time.
+const SHARE: usize = 16 * PAGE;
+const UNSEEN: u32 = 0;
 
 static SURVIVORS: AtomicUsize = AtomicUsize::new(0);
-static COLLECTIONS: AtomicUsize = AtomicUsize::new(0);
+static COLLECTIONS: AtomicU64 = AtomicU64::new(0);
+/// Its tables are kept between collections, since mapping them anew costs more than a small one.
+static WORK: SharedWork = SharedWork(UnsafeCell::new(Work::new()));
+static CREW: Crew = Crew::new();
+/// The counts of the threads that exited in this period.
+static ORPHANS: SpinLock<Vec<Keeper>> = SpinLock::new(Vec::new());
 
+struct SharedWork(UnsafeCell<Work>);
+
+// SAFETY: only the thread that stopped the world changes it, and only while it leads no crew.
+unsafe impl Sync for SharedWork {}
+
+/// How many collections have ended.
 #[inline]
-pub fn collections() -> usize {
+pub fn collections() -> u64 {
     COLLECTIONS.load(Acquire)
 }
 
+/// The period in which states are made now.
+#[inline]
+pub fn period() -> u64 {
+    collections() + 1
+}
+
 pub fn is_due() -> bool {
-    let work = SURVIVORS.load(Relaxed)
-        + chunk::cell_pages() * PER_CELL_PAGE
+    let work = SURVIVORS.load(Relaxed) * PER_SURVIVOR
+        + tiles::cell_pages() * PER_CELL_PAGE
+        + tiles::tile_pages() / 2
         + world::thread_count() * PER_THREAD;
     MADE.load(Relaxed) > LEAST + work
 }
@@ -38,83 +63,196 @@ pub fn most_states() -> usize {
     SLAB.len() as usize
 }
 
-struct Collector<'a> {
+struct Work {
+    shares: Vec<(&'static Chunk, usize)>,
+    next_share: AtomicUsize,
     /// For each state, the one that takes its place in cells.
-    heirs: Vec<u32>,
-    kept: Vec<bool>,
-    by_hash: FxHashMap<u64, u32>,
-    maker: &'a mut Maker,
+    heirs: Vec<AtomicU32>,
+    /// Heirs by their hash. One that finds its place taken is only not shared.
+    by_hash: Vec<AtomicU32>,
+    kept: SpinLock<Vec<u32>>,
+}
+
+/// Takes over the counts of a thread that exits. Call it where no collection can start.
+pub fn adopt(keeper: Keeper) {
+    if !keeper.is_empty() {
+        ORPHANS.lock().push(keeper);
+    }
+}
+
+pub fn after_fork() {
+    CREW.forget_helpers();
 }
 
 pub fn collect(world: &Stopped, maker: &mut Maker) {
-    let count = SLAB.len() as usize;
-    let mut collector = Collector {
-        heirs: vec![UNSEEN; count],
-        kept: vec![false; count],
-        by_hash: FxHashMap::default(),
-        maker,
-    };
+    // SAFETY: this thread stopped the world, and leads no crew yet.
+    unsafe { &mut *WORK.0.get() }.prepare();
+    // SAFETY: no one changes it until the next collection.
+    let work = unsafe { &*WORK.0.get() };
+    maker.start_collecting();
+    let mut cached = Vec::new();
     // An emptied cache can still finish the one transition that it was in the middle of.
     for cache in world.caches() {
-        cache.empty(|state| collector.kept[state as usize] = true);
+        cache.empty(|number| cached.extend(Some(number).filter(|&it| it > EMPTY)));
     }
-    for chunk in chunk::all() {
-        for page in chunk.used_parts(Plane::Cells, 0..CHUNK) {
-            let mut last = (EMPTY, EMPTY);
-            for slot in chunk.cells(page) {
-                let old = slot.load(Relaxed);
-                if cell::state(old) != last.0 {
-                    last = (cell::state(old), collector.heir_of(cell::state(old)));
-                }
-                if last.0 != last.1 {
-                    let new = if last.1 == EMPTY {
-                        0
-                    } else {
-                        cell::pack(last.1, cell::tag(old))
-                    };
-                    // If this fails, the cell was cleared or took a cached state.
-                    let _ = slot.compare_exchange(old, new, AcqRel, Relaxed);
-                }
-            }
-        }
-    }
-    let kept = |number: u32| collector.kept.get(number as usize) == Some(&true);
-    SLAB.free_all_but(kept);
-    SURVIVORS.store(collector.by_hash.len(), Relaxed);
+    CREW.lead(|| {
+        cached.iter().for_each(|&number| maker.keep(number));
+        work.take_shares(maker);
+    });
+
+    let mut kept = work.kept.lock();
+    SURVIVORS.store(kept.len(), Relaxed);
+    SLAB.free_all_but(kept.drain(..).chain(cached));
+    ORPHANS.lock().clear();
     MADE.store(0, Relaxed);
     COLLECTIONS.fetch_add(1, AcqRel);
 }
 
-impl Collector<'_> {
-    fn heir_of(&mut self, number: u32) -> u32 {
-        if self.heirs[number as usize] == UNSEEN {
-            let heir = self.choose_heir(number);
-            self.heirs[number as usize] = heir;
-            if self.kept.len() <= heir as usize {
-                self.kept.resize(SLAB.len() as usize, false);
-            }
-            self.kept[heir as usize] = true;
+/// Does a part of the collection that is in progress, if any.
+#[cold]
+pub fn help(maker: &mut Maker) {
+    // SAFETY: a crew is being led.
+    CREW.help(|| unsafe { &*WORK.0.get() }.take_shares(maker));
+}
+
+impl Work {
+    const fn new() -> Self {
+        Self {
+            shares: Vec::new(),
+            next_share: AtomicUsize::new(0),
+            heirs: Vec::new(),
+            by_hash: Vec::new(),
+            kept: SpinLock::new(Vec::new()),
         }
-        self.heirs[number as usize]
+    }
+
+    fn take_shares(&self, maker: &mut Maker) {
+        if self.next_share.load(Relaxed) >= self.shares.len() {
+            return;
+        }
+        maker.start_collecting();
+        let mut collector = Collector {
+            work: self,
+            maker,
+            kept: Vec::new(),
+        };
+        while let Some(&(chunk, start)) = self.shares.get(self.next_share.fetch_add(1, Relaxed)) {
+            for page in chunk.used_parts(Plane::Tiles, start..start + SHARE) {
+                collector.rewrite(chunk, page.start);
+            }
+        }
+        self.kept.lock().append(&mut collector.kept);
+    }
+
+    fn prepare(&mut self) {
+        self.shares.clear();
+        for chunk in chunk::all() {
+            let is_used = |&start: &usize| {
+                let mut pages = chunk.used_parts(Plane::Tiles, start..start + SHARE);
+                pages.next().is_some()
+            };
+            let starts = (0..CHUNK).step_by(SHARE).filter(is_used);
+            self.shares.extend(starts.map(|start| (chunk, start)));
+        }
+        self.next_share = AtomicUsize::new(0);
+        let count = SLAB.len() as usize;
+        for (table, len) in [
+            (&mut self.heirs, count),
+            (&mut self.by_hash, count.next_power_of_two()),
+        ] {
+            table.clear();
+            table.resize_with(len, || AtomicU32::new(UNSEEN));
+        }
+        self.heirs[EMPTY as usize] = AtomicU32::new(EMPTY);
+    }
+}
+
+struct Collector<'a> {
+    work: &'a Work,
+    maker: &'a mut Maker,
+    kept: Vec<u32>,
+}
+
+impl Collector<'_> {
+    /// The page's lock keeps a tile from being split while its state changes.
+    fn rewrite(&mut self, chunk: &'static Chunk, page: usize) {
+        let _held = chunk.lock(page).hold();
+        for address in (page..page + PAGE).step_by(TILE) {
+            let tile = chunk.tile(address);
+            match tile.get() {
+                BLANK => {}
+                ELSEWHERE => self.rewrite_cells(chunk.cells(address..address + TILE)),
+                old => tile.set(with_heir(old, self.heir_of(cell::state(old)))),
+            }
+        }
+    }
+
+    #[inline]
+    fn rewrite_cells(&mut self, cells: &[AtomicU64]) {
+        let heirs = self.work.heirs.as_slice();
+        for slot in cells {
+            let old = slot.load(Relaxed);
+            let number = cell::state(old);
+            if heirs[number as usize].load(Relaxed) == number {
+                continue;
+            }
+            let heir = self.heir_of(number);
+            // A thread with no state may be clearing the cell. Old history on fresh memory is a
+            // false alarm, so this must not undo that.
+            if heir != number {
+                let _ = slot.compare_exchange(old, with_heir(old, heir), AcqRel, Relaxed);
+            }
+        }
+    }
+
+    #[inline]
+    fn heir_of(&mut self, number: u32) -> u32 {
+        let known = &self.work.heirs[number as usize];
+        match known.load(Acquire) {
+            UNSEEN => {
+                // Another thread may choose one too, and either will do.
+                let heir = self.choose_heir(number);
+                known.store(heir, Release);
+                heir
+            }
+            heir => heir,
+        }
     }
 
     /// Histories that differ only in which finished task they name become one.
+    #[inline(never)]
     fn choose_heir(&mut self, number: u32) -> u32 {
         // SAFETY: the world is stopped, and the number is not free yet.
         let state = unsafe { states::get(number) };
-        let Some(entries) = history::compacted(state.history()) else {
-            return *self.by_hash.entry(state.hash).or_insert(number);
+        let mut entries = history::Drafts::new();
+        let hash = match history::compact(state.history(), &mut entries) {
+            false => state.hash,
+            true => match states::hash_of(&state.marks, &entries) {
+                Some(hash) => hash,
+                None => return EMPTY,
+            },
         };
-        let Some(hash) = states::hash_of(&state.marks, &entries) else {
-            return EMPTY;
+        let place = &self.work.by_hash[(hash >> 1) as usize % self.work.by_hash.len()];
+        let twin = place.load(Acquire);
+        // SAFETY: as above.
+        if twin != UNSEEN && unsafe { states::get(twin) }.hash == hash {
+            return twin;
+        }
+        let heir = if hash == state.hash {
+            self.maker.keep(number);
+            number
+        } else {
+            self.maker.make(hash, &state.marks, &entries)
         };
-        let make = || {
-            if hash == state.hash {
-                number
-            } else {
-                self.maker.make(hash, &state.marks, &entries)
-            }
-        };
-        *self.by_hash.entry(hash).or_insert_with(make)
+        self.kept.push(heir);
+        place.store(heir, Release);
+        heir
+    }
+}
+
+fn with_heir(old: u64, heir: u32) -> u64 {
+    match heir {
+        EMPTY => BLANK,
+        _ => cell::pack(heir, cell::tag(old)),
     }
 }

@@ -1,7 +1,7 @@
 //! What the runtime knows about each address of the program.
 //!
-//! Every eight bytes have a [`cell`], which names a shared, immutable [`states::State`]. Heap
-//! [`blocks`] and synchronisation [`objects`] have planes of their own beside the cells.
+//! Every eight bytes have a [`cell`], which names a shared, immutable [`states::State`]. Equal
+//! cells share [`tiles`]. Heap [`blocks`] and synchronisation [`objects`] have planes of their own.
 
 pub mod alike;
 pub mod blocks;
@@ -11,13 +11,17 @@ pub mod collect;
 pub mod objects;
 mod slab;
 pub mod states;
+pub mod tiles;
 
 use std::ops::Range;
+
+use chunk::{PAGE, Plane};
 
 /// The bytes that one cell describes.
 pub const GRANULE: usize = 8;
 
 /// Forgets all about the memory, and gives its cells the state `blank`.
+#[inline]
 pub fn reset(range: Range<usize>, blank: u32) {
     if range.is_empty() {
         return;
@@ -26,11 +30,20 @@ pub fn reset(range: Range<usize>, blank: u32) {
     let range =
         range.start & !(GRANULE - 1)..range.end.saturating_add(GRANULE - 1) & !(GRANULE - 1);
     crate::engines::forget(range.clone());
+    // Frames and small blocks, as a rule.
+    if (range.start ^ (range.end - 1)) < PAGE
+        && let Some(chunk) = chunk::find(range.start)
+        && !chunk.is_used(Plane::Objects, range.start)
+    {
+        return chunk.set_cells_in_page(range, cell::pack(blank, 0));
+    }
+    reset_pages(range, blank);
+}
+
+#[inline(never)]
+fn reset_pages(range: Range<usize>, blank: u32) {
     chunk::for_each_part(range, blank != states::EMPTY, |chunk, part| {
         objects::drop_all(chunk, part.clone());
-        match blank {
-            states::EMPTY => chunk.clear_cells(part),
-            _ => chunk.fill_cells(part, cell::pack(blank, 0)),
-        }
+        chunk.set_cells(part, cell::pack(blank, 0));
     });
 }

@@ -23,7 +23,7 @@ pub struct Object {
     offset: AtomicU8,
     /// Never the same for two objects.
     serial: AtomicU64,
-    /// Changes before the message does.
+    /// Changes before the message does, and when a lock gets a section that others may follow.
     version: AtomicU64,
     content: SpinLock<Content>,
 }

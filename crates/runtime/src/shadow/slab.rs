@@ -12,7 +12,10 @@ const SEGMENTS: usize = 1 << 18;
 /// Threads take and return numbers this many at a time.
 const BATCH: usize = 128;
 
-/// Item 0 is never handed out. An item that is given back stays a valid `T`.
+/// Lower numbers are never handed out.
+const FIRST: u32 = 2;
+
+/// An item that is given back stays a valid `T`.
 pub struct Slab<T: 'static> {
     segments: &'static Segments<T>,
     len: AtomicU32,
@@ -42,6 +45,17 @@ impl<T: Default> Slab<T> {
         unsafe { &*segment.add(number as usize % SEGMENT) }
     }
 
+    /// # Safety
+    /// `number` is below [`Self::len`].
+    #[inline(always)]
+    pub unsafe fn get_unchecked(&self, number: u32) -> &T {
+        // SAFETY: by the caller's word, that segment exists.
+        unsafe {
+            let segment = self.segments.0.get_unchecked(number as usize / SEGMENT);
+            &*segment.load(Acquire).add(number as usize % SEGMENT)
+        }
+    }
+
     /// Adds free numbers to `spare`. It adds none if the table is full.
     #[cold]
     pub fn refill(&self, spare: &mut Vec<u32>) {
@@ -54,16 +68,20 @@ impl<T: Default> Slab<T> {
             let items: Box<[T]> = std::iter::repeat_with(T::default).take(SEGMENT).collect();
             segment.store(Box::leak(items).as_mut_ptr(), Release);
             self.len.store(len + SEGMENT as u32, Release);
-            free.extend((len.max(1)..len + SEGMENT as u32).rev());
+            free.extend((len.max(FIRST)..len + SEGMENT as u32).rev());
         }
         spare.extend(free.drain(free.len().saturating_sub(BATCH)..));
     }
 
     /// Threads must then forget the numbers that they had taken and not used.
-    pub fn free_all_but(&self, kept: impl Fn(u32) -> bool) {
+    pub fn free_all_but(&self, kept: impl Iterator<Item = u32>) {
+        let mut is_kept = vec![0u64; self.len().div_ceil(u64::BITS) as usize];
+        let place = |number: u32| ((number / u64::BITS) as usize, 1 << (number % u64::BITS));
+        kept.map(place).for_each(|(word, bit)| is_kept[word] |= bit);
+        let is_free = |&number: &u32| is_kept[place(number).0] & place(number).1 == 0;
         let mut free = self.free.lock();
         free.clear();
-        free.extend((1..self.len()).rev().filter(|&number| !kept(number)));
+        free.extend((FIRST..self.len()).rev().filter(is_free));
     }
 
     pub fn give_back(&self, numbers: impl IntoIterator<Item = u32>) {

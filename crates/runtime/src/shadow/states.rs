@@ -1,22 +1,21 @@
-//! The histories that cells share. One is written once. A collection frees its number, and the
-//! thread that reuses that drops the content.
+//! The histories that cells share. One is written once, and a collection frees its number. The
+//! nodes and locksets that it names are counted by keepers, whose periods end with each collection.
 
 use std::cell::UnsafeCell;
-use std::sync::atomic::Ordering::{Acquire, Relaxed};
+use std::mem::{ManuallyDrop, MaybeUninit};
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU64, AtomicUsize};
 
-use fastracer_core::history::{Draft, Entry};
+use fastracer_core::history::{Draft, Entry, Keeper};
 use fastracer_core::locks::Lockset;
-use fastracer_core::mix;
-
-use smallvec::SmallVec;
 
 use super::slab::{Segments, Slab};
-use super::{cell, chunk};
+use super::{cell, chunk, collect};
 
 /// The state of memory that nothing is known about.
-pub const EMPTY: u32 = 0;
+pub const EMPTY: u32 = 1;
 const REMEMBERED: usize = 2048;
+const INLINE: usize = 2;
 
 static SEGMENTS: Segments<Slot> = Segments::new();
 pub(super) static SLAB: Slab<Slot> = Slab::new(&SEGMENTS);
@@ -54,26 +53,78 @@ impl Marks {
 
     #[inline]
     fn hash(&self) -> u64 {
-        self.owners.hash() ^ u64::from(self.thread_local) ^ u64::from(self.benign) << 1
+        self.owners.hash() ^ u64::from(self.thread_local) << 1 ^ u64::from(self.benign) << 2
     }
 }
 
-#[derive(Default)]
+/// Entries own no counts, so they are never dropped.
+type Stored = MaybeUninit<ManuallyDrop<Entry>>;
+
+#[repr(C)]
 pub struct State {
     /// Stands for the content.
     pub(super) hash: u64,
     era: u64,
     pub marks: Marks,
-    entries: SmallVec<[Entry; 2]>,
+    pub is_marked: bool,
+    len: u32,
+    /// Used in place of `inline` if it is not empty.
+    spilled: Box<[Stored]>,
+    inline: [Stored; INLINE],
+}
+
+impl Default for State {
+    fn default() -> Self {
+        Self {
+            hash: 0,
+            era: 0,
+            marks: Marks::NONE,
+            is_marked: false,
+            len: 0,
+            spilled: Box::default(),
+            inline: [const { MaybeUninit::uninit() }; INLINE],
+        }
+    }
 }
 
 impl State {
-    #[inline]
+    #[inline(always)]
     pub fn history(&self) -> &[Entry] {
-        if self.era == era() {
-            &self.entries
-        } else {
-            &[]
+        let len = if self.era == era() { self.len } else { 0 };
+        let entries = match self.spilled.is_empty() {
+            true => self.inline.as_ptr(),
+            false => self.spilled.as_ptr(),
+        };
+        // SAFETY: the first `len` are filled, the wrappers are transparent, and a state in use has
+        // been kept.
+        unsafe { std::slice::from_raw_parts(entries.cast(), len as usize) }
+    }
+
+    #[inline(never)]
+    fn mark(&mut self, marks: &Marks) {
+        if self.marks.hash() != marks.hash() {
+            (self.marks, self.is_marked) = (marks.clone(), marks.hash() != 0);
+        }
+    }
+
+    #[inline(always)]
+    fn room_for(&mut self, len: usize) -> &mut [Stored] {
+        if len > INLINE || !self.spilled.is_empty() {
+            self.respill(len);
+        }
+        self.len = len as u32;
+        match self.spilled.is_empty() {
+            true => &mut self.inline,
+            false => &mut self.spilled,
+        }
+    }
+
+    #[inline(never)]
+    fn respill(&mut self, len: usize) {
+        if len <= INLINE {
+            self.spilled = Box::default();
+        } else if !(len..2 * len).contains(&self.spilled.len()) {
+            self.spilled = Box::new_uninit_slice(len);
         }
     }
 }
@@ -85,11 +136,15 @@ pub(super) struct Slot(pub(super) UnsafeCell<State>);
 unsafe impl Sync for Slot {}
 
 /// The hash of the state with this content, or None if that is [`EMPTY`].
-#[inline]
+#[inline(always)]
 pub(super) fn hash_of(marks: &Marks, entries: &[Draft]) -> Option<u64> {
-    let history = entries.iter().map(Draft::hash).fold(0, u64::wrapping_add);
-    let era = if entries.is_empty() { 0 } else { era() };
-    (history | marks.hash() != 0).then(|| mix(history ^ marks.hash(), era) | 1)
+    let era = match entries.is_empty() {
+        true if marks.hash() == 0 => return None,
+        true => 0,
+        false => era().wrapping_mul(0x9e37_79b9_7f4a_7c15),
+    };
+    let add = |sum: u64, entry: &Draft| sum.wrapping_add(entry.hash());
+    Some(entries.iter().fold(era ^ marks.hash(), add) | 1)
 }
 
 /// # Safety
@@ -97,8 +152,8 @@ pub(super) fn hash_of(marks: &Marks, entries: &[Draft]) -> Option<u64> {
 /// and it read `number` from a cell while there.
 #[inline]
 pub unsafe fn get<'a>(number: u32) -> &'a State {
-    // SAFETY: by the caller's word the state is complete and stays. Slot 0 is never written.
-    unsafe { &*SLAB.get(number).0.get() }
+    // SAFETY: by the caller's word the state is complete and stays. [`EMPTY`] is never written.
+    unsafe { &*SLAB.get_unchecked(number).0.get() }
 }
 
 /// The state of `address`, if it has a shadow.
@@ -106,7 +161,7 @@ pub unsafe fn get<'a>(number: u32) -> &'a State {
 /// # Safety
 /// The thread is in the runtime for as long as it keeps the reference.
 pub unsafe fn at<'a>(address: usize) -> Option<&'a State> {
-    let cell = chunk::find(address)?.cell(address).load(Acquire);
+    let cell = chunk::find(address)?.value(address);
     // SAFETY: by the caller's word, and the number is from a cell.
     Some(unsafe { get(cell::state(cell)) })
 }
@@ -116,6 +171,9 @@ pub struct Maker {
     /// The top of each one's hash, and its number.
     recent: Box<[(u32, u32); REMEMBERED]>,
     spare: Vec<u32>,
+    keeper: Keeper,
+    /// The keeper of the last period, which a collection in progress still needs.
+    earlier_keeper: Keeper,
     /// Set when it is time to ask whether a collection is due.
     pub refilled: bool,
 }
@@ -131,17 +189,47 @@ impl Maker {
                 .try_into()
                 .expect("the length fits"),
             spare,
+            keeper: Keeper::new(0),
+            earlier_keeper: Keeper::new(0),
             refilled: false,
         }
     }
 
     /// Call this after a collection, since numbers may now be another thread's to write.
-    pub fn forget(&mut self) {
+    #[cold]
+    pub fn start_period(&mut self) {
         self.recent.fill((0, EMPTY));
         self.spare.clear();
+        self.earlier_keeper.restart(0);
+        if self.keeper.period() != collect::period() {
+            self.keeper.restart(collect::period());
+        }
     }
 
-    #[inline]
+    /// From here on, what it makes and keeps belongs to the period after this collection.
+    pub(super) fn start_collecting(&mut self) {
+        let next = collect::period() + 1;
+        if self.keeper.period() != next {
+            self.spare.clear();
+            self.earlier_keeper.restart(next);
+            std::mem::swap(&mut self.keeper, &mut self.earlier_keeper);
+        }
+    }
+
+    /// Keeps a state for another period. Call it in a collection.
+    pub(super) fn keep(&mut self, number: u32) {
+        // SAFETY: the world is stopped, and the number is not free yet.
+        for entry in unsafe { get(number) }.history() {
+            self.keeper.keep(entry.as_draft());
+        }
+    }
+
+    /// Leaves its counts to the next collection. Call it where none can start.
+    pub fn retire(&mut self) {
+        collect::adopt(std::mem::replace(&mut self.keeper, Keeper::new(0)));
+    }
+
+    #[inline(always)]
     pub fn intern(&mut self, marks: &Marks, entries: &[Draft]) -> u32 {
         let Some(hash) = hash_of(marks, entries) else {
             return EMPTY;
@@ -157,36 +245,35 @@ impl Maker {
         number
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn make(&mut self, hash: u64, marks: &Marks, entries: &[Draft]) -> u32 {
-        if self.spare.is_empty() {
-            SLAB.refill(&mut self.spare);
-            MADE.fetch_add(self.spare.len(), Relaxed);
-            self.refilled = true;
-        }
-        let Some(number) = self.spare.pop() else {
+        let Some(number) = self.spare.pop().or_else(|| self.refill()) else {
             return EMPTY;
         };
         // SAFETY: the number is free and ours.
-        let state = unsafe { &mut *SLAB.get(number).0.get() };
+        let state = unsafe { &mut *SLAB.get_unchecked(number).0.get() };
         (state.hash, state.era) = (hash, era());
-        if state.marks.hash() != marks.hash() {
-            state.marks = marks.clone();
+        if state.is_marked || marks.hash() != 0 {
+            state.mark(marks);
         }
-        if entries.len() <= state.entries.inline_size() && state.entries.spilled() {
-            state.entries = SmallVec::new();
+        for (place, draft) in state.room_for(entries.len()).iter_mut().zip(entries) {
+            // SAFETY: each collection keeps the states that it does not free.
+            place.write(unsafe { self.keeper.store(*draft) });
         }
-        state.entries.truncate(entries.len());
-        let (reused, added) = entries.split_at(state.entries.len());
-        state
-            .entries
-            .iter_mut()
-            .zip(reused)
-            .for_each(|(entry, draft)| entry.assign(*draft));
-        state.entries.reserve_exact(added.len());
-        added
-            .iter()
-            .for_each(|draft| state.entries.push(draft.to_entry()));
         number
+    }
+
+    /// Brings the next collection closer, as if it had made `states`.
+    pub fn note_effort(&mut self, states: usize) {
+        MADE.fetch_add(states, Relaxed);
+        self.refilled = true;
+    }
+
+    #[cold]
+    fn refill(&mut self) -> Option<u32> {
+        SLAB.refill(&mut self.spare);
+        MADE.fetch_add(self.spare.len(), Relaxed);
+        self.refilled = true;
+        self.spare.pop()
     }
 }

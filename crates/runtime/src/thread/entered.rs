@@ -6,10 +6,10 @@ use std::sync::atomic::compiler_fence;
 
 use fastracer_core::history::Doubt;
 
-use super::{Local, Thread, world};
+use super::{Local, Route, Thread, world};
 use crate::events::Task;
 use crate::shadow::collect;
-use crate::sites::{Action, Site};
+use crate::sites::{Action, Known, Site};
 use crate::{check, limits};
 
 /// A salt under which nothing is ever cached, so that every access takes the slow path.
@@ -28,11 +28,13 @@ pub fn enter(thread: &'static Thread) -> Option<Entered> {
     }
     thread.inside.set(true);
     compiler_fence(SeqCst);
-    world::GATE.enter(&thread.pass);
+    // SAFETY: the thread has a `Local`, and is on the only way to it.
+    let help = || collect::help(unsafe { &mut (*thread.local).maker });
+    world::GATE.enter(&thread.pass, help);
     let mut entered = Entered { thread };
     if entered.collections_seen != collect::collections() {
         entered.collections_seen = collect::collections();
-        entered.maker.forget();
+        entered.maker.start_period();
     }
     Some(entered)
 }
@@ -65,8 +67,13 @@ impl Entered {
     }
 
     /// The site of `pc` in the current task. `code` must tell `action` apart.
-    #[inline]
+    #[inline(always)]
     pub fn site(&mut self, task: &Task, pc: usize, code: u64, action: Action) -> u32 {
+        self.known_site(task, pc, code, action).number
+    }
+
+    #[inline(always)]
+    pub fn known_site(&mut self, task: &Task, pc: usize, code: u64, action: Action) -> &mut Known {
         let (calls, base) = (&self.thread.calls, self.activation.call_base);
         let describe = || Site {
             action,
@@ -74,7 +81,7 @@ impl Entered {
             origin: task.origin.site,
         };
         self.sites
-            .number(code, calls.context.get() ^ task.origin.hash, describe)
+            .find(code, calls.context.get() ^ task.origin.hash, describe)
     }
 
     /// Tells the fast paths what an event changed.
@@ -97,17 +104,23 @@ impl Entered {
         }
         let (thread, stack) = (self.thread, &self.stack);
         thread.counting.set(std::ptr::null_mut());
+        thread.checked_ranges.forget();
         thread.has_task.set(true);
         thread.is_alone.set(task.update_solitude());
         thread
             .iteration
             .set(task.core.epoch().time.iteration().into());
-        thread.salt.set(match task.belongings.sections.is_empty() {
-            _ if self.watches_all || task.twin.exists() => DIVERTED,
-            true => task.salt(),
+        let (route, salt) = match task.belongings.sections.is_empty() {
+            _ if self.watches_all || task.twin.exists() => (Route::General, DIVERTED),
+            true => (Route::Plain, task.salt()),
             // Only what the sections need not hear of is cached under this salt.
-            false => task.salt() ^ DIVERTED << u32::from(task.belongings.has_lumped_writes()),
-        });
+            false => {
+                let diversion = DIVERTED << u32::from(task.belongings.has_lumped_writes());
+                (Route::Sections, task.salt() ^ diversion)
+            }
+        };
+        thread.route.set(route);
+        thread.salt.set(salt);
         thread.set_window(match self.watches_all {
             _ if self.ignoring > 0 || limits::is_exhausted() => None,
             true => Some((0, 0)),
@@ -119,11 +132,15 @@ impl Entered {
     /// What must wait until the thread holds up no other.
     #[cold]
     fn do_chores(&mut self) {
-        if std::mem::take(&mut self.maker.refilled) && collect::is_due() {
-            let world = world::stop();
-            if collect::is_due() {
-                collect::collect(&world, &mut self.maker);
-            }
+        if std::mem::take(&mut self.maker.refilled)
+            && collect::is_due()
+            && let Some(world) = world::try_stop()
+            && collect::is_due()
+        {
+            collect::collect(&world, &mut self.maker);
+        }
+        if limits::is_exhausted() {
+            self.thread.route.set(Route::General);
         }
         limits::announce();
         check::races::report(&mut self.findings);

@@ -9,8 +9,8 @@ use super::stack::Stack;
 use crate::check::detail::Budgets;
 use crate::check::races::Findings;
 use crate::events::{Belongings, Mode, SpareChunk, Task};
+use crate::shadow::objects;
 use crate::shadow::states::{Maker, Marks};
-use crate::shadow::{collect, objects};
 use crate::sites;
 
 /// A task's turn on a thread.
@@ -88,12 +88,14 @@ pub struct Local {
     /// Whether every access must take the slow path, as when it is counted.
     pub watches_all: bool,
     pub budgets: Budgets,
+    /// The salt of the latest miss in the cache, and how many in a row had it.
+    pub misses: (u64, usize),
     pub fresh_bytes: u64,
     pub releases: u64,
     /// Atomic updates that this thread has looked at, and whether their result is unused.
     pub updates: [(usize, bool); 16],
     pub(super) modules_seen: usize,
-    pub(super) collections_seen: usize,
+    pub(super) collections_seen: u64,
     nonce: u64,
 }
 
@@ -118,11 +120,12 @@ impl Local {
             ignoring: 0,
             watches_all: options.stats,
             budgets: Budgets::new(options.history),
+            misses: (0, 0),
             fresh_bytes: 0,
             releases: 0,
             updates: Default::default(),
             modules_seen: 0,
-            collections_seen: collect::collections(),
+            collections_seen: u64::MAX,
             nonce: 0,
         }
     }

@@ -18,6 +18,7 @@ pub use life::{attach, detach, mark_thread_locals, note_new_module, started};
 pub use local::{Activation, Counts, Local};
 
 use crate::check::cache::Cache;
+use crate::check::ranges::CheckedRanges;
 use crate::events::atomics::RelaxedReads;
 use crate::events::{Mode, Task};
 use crate::heap::Pool;
@@ -40,12 +41,13 @@ pub struct Thread {
     pub counting: Cell<*mut Task>,
     pub counting_sp: Cell<usize>,
     pub counted: Cell<u64>,
-    /// The window in user mode.
-    window: Cell<(usize, usize)>,
+    /// The window in each mode.
+    windows: [Cell<(usize, usize)>; 2],
     mode: Cell<Mode>,
     pub has_task: Cell<bool>,
     /// The task has joined all others, so nothing can race with it.
     pub is_alone: Cell<bool>,
+    route: Cell<Route>,
     /// The runtime is running, so events are its own or a signal handler's.
     inside: Cell<bool>,
     is_forking: Cell<bool>,
@@ -56,8 +58,20 @@ pub struct Thread {
     pub is_sweeping: Cell<bool>,
     pass: Pass,
     pub relaxed_reads: RelaxedReads,
+    pub checked_ranges: CheckedRanges,
     pool: *const Pool,
     local: *mut Local,
+}
+
+/// Who must hear of an access that is outside the window and not in the cache.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Route {
+    /// Only the core.
+    Plain,
+    /// The task's critical sections too.
+    Sections,
+    /// Perhaps the counts or another engine, or no one.
+    General,
 }
 
 const EVERYTHING: (usize, usize) = (0, usize::MAX);
@@ -92,10 +106,11 @@ impl Thread {
             counting: Cell::new(null_mut()),
             counting_sp: Cell::new(0),
             counted: Cell::new(0),
-            window: Cell::new(EVERYTHING),
+            windows: [const { Cell::new(EVERYTHING) }; 2],
             mode: Cell::new(Mode::Library),
             has_task: Cell::new(false),
             is_alone: Cell::new(false),
+            route: Cell::new(Route::General),
             inside: Cell::new(true),
             is_forking: Cell::new(false),
             ignores_edges: Cell::new(false),
@@ -103,6 +118,7 @@ impl Thread {
             is_sweeping: Cell::new(false),
             pass: Pass::new(),
             relaxed_reads: RelaxedReads::new(),
+            checked_ranges: CheckedRanges::new(),
             pool: null(),
             local: null_mut(),
         }
@@ -164,30 +180,35 @@ impl Thread {
         self.mode.get() == Mode::User && self.has_task.get() && !self.inside.get()
     }
 
+    #[inline(always)]
+    pub fn route(&self) -> Route {
+        // Another thread empties the window to wake this one.
+        match self.skip_len.load(Relaxed) {
+            0 => Route::General,
+            _ => self.route.get(),
+        }
+    }
+
     #[inline]
     pub fn set_mode(&self, mode: Mode) -> Mode {
         if !self.has_state() {
             return mode;
         }
         let before = self.mode.replace(mode);
-        self.apply_window();
+        self.apply_window(mode);
         before
     }
 
     /// None skips all memory.
     #[inline]
     fn set_window(&self, window: Option<(usize, usize)>) {
-        self.window.set(window.unwrap_or(EVERYTHING));
-        self.apply_window();
+        self.windows[Mode::User as usize].set(window.unwrap_or(EVERYTHING));
+        self.apply_window(self.mode.get());
     }
 
     #[inline]
-    fn apply_window(&self) {
-        let (start, len) = if self.mode.get() == Mode::User {
-            self.window.get()
-        } else {
-            EVERYTHING
-        };
+    fn apply_window(&self, mode: Mode) {
+        let (start, len) = self.windows[mode as usize].get();
         self.skip_start.set(start);
         self.skip_len.store(len, Relaxed);
     }

@@ -52,6 +52,7 @@ impl Entered {
     }
 
     fn reset_frames(&mut self, frames: Range<usize>) {
+        self.thread.checked_ranges.forget();
         let local = &mut **self;
         shadow::reset(
             frames,

@@ -69,6 +69,8 @@ pub(super) fn leave(thread: &Thread) {
         .iter()
         .rposition(|member| std::ptr::eq(member.thread, thread))
     {
+        // SAFETY: this is the thread itself, which is done with its `Local`.
+        unsafe { (*thread.local).maker.retire() };
         let counts = world.members.swap_remove(index).counts();
         world.counts.add(counts);
         THREAD_COUNT.fetch_sub(1, Relaxed);
@@ -101,7 +103,15 @@ pub struct Stopped(Locked<'static, World>);
 
 /// The caller must not be active itself.
 pub fn stop() -> Stopped {
-    let world = WORLD.lock();
+    close_gate(WORLD.lock())
+}
+
+/// None if another thread is busy with the world.
+pub fn try_stop() -> Option<Stopped> {
+    WORLD.try_lock().map(close_gate)
+}
+
+fn close_gate(world: Locked<'static, World>) -> Stopped {
     GATE.close(world.members.iter().map(|member| &member.thread().pass));
     Stopped(world)
 }

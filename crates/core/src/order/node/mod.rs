@@ -4,13 +4,14 @@ mod bag;
 mod task;
 
 use std::ptr::NonNull;
-use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed};
-use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU16, AtomicU64};
+use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicBool, AtomicI64, AtomicPtr, AtomicU16, AtomicU64};
 use std::sync::{Arc, Mutex, OnceLock, Weak};
 
 use smallvec::SmallVec;
 
 use super::{Epoch, EpochRef, Knowledge, Time};
+use crate::history::Stamp;
 use crate::locked;
 
 /// The stride of a loop whose labels follow no rule.
@@ -25,6 +26,7 @@ pub struct Node {
     next: OnceLock<Epoch>,
     /// The key in clock maps. Most nodes never get one.
     number: AtomicU64,
+    pub(crate) stamp: Stamp,
     role: Role,
 }
 
@@ -65,6 +67,8 @@ struct BagNode {
     /// What its ended tasks knew, and the sum of their balances.
     estate: Mutex<(Knowledge, u64)>,
     has_estate: AtomicBool,
+    /// Null, or a `next` further along a chain of sealed links, which keeps it alive.
+    shortcut: AtomicPtr<Epoch>,
 }
 
 #[derive(Clone, Copy)]
@@ -99,6 +103,7 @@ impl Node {
                 time: Time::START,
             }),
             number: AtomicU64::new(0),
+            stamp: Stamp::default(),
             role: Role::Task(task),
         })
     }
@@ -135,6 +140,7 @@ impl Node {
             anchor,
             next: OnceLock::new(),
             number: AtomicU64::new(0),
+            stamp: Stamp::default(),
             role: Role::Bag(BagNode {
                 is_blur,
                 blur: Mutex::default(),
@@ -144,6 +150,7 @@ impl Node {
                 single: AtomicBool::new(!of_group && !is_blur),
                 estate: Mutex::default(),
                 has_estate: AtomicBool::new(false),
+                shortcut: AtomicPtr::default(),
             }),
         })
     }
@@ -165,6 +172,22 @@ impl Node {
     }
 
     #[inline]
+    pub(crate) fn is_bag(&self) -> bool {
+        self.as_bag().is_some()
+    }
+
+    /// The next epoch, if all that follows the node so far follows that too.
+    #[inline]
+    pub(super) fn only_way_out(&self) -> Option<EpochRef<'_>> {
+        match &self.role {
+            Role::Task(task) => self.next().filter(|_| task.leak.load(Relaxed) == 0),
+            Role::Bag(_) if !self.is_single() => None,
+            // Children that are left to a scope may yet be waited for sooner.
+            Role::Bag(_) => (self.next()).or_else(|| self.promise().filter(|it| !it.node.is_bag())),
+        }
+    }
+
+    #[inline]
     pub(crate) fn number(&self) -> Option<u64> {
         Some(self.number.load(Acquire)).filter(|&number| number != 0)
     }
@@ -181,8 +204,42 @@ impl Node {
 
     #[inline]
     pub(crate) fn next(&self) -> Option<EpochRef<'_>> {
+        self.next_epoch().map(Epoch::as_ref)
+    }
+
+    #[inline(always)]
+    fn next_epoch(&self) -> Option<&Epoch> {
         let blur = self.as_task().and_then(|task| task.blur.get());
-        blur.or(self.next.get()).map(Epoch::as_ref)
+        blur.or(self.next.get())
+    }
+
+    /// If `time` is sealed, a later epoch that has the same successors.
+    #[inline(always)]
+    pub(super) fn past_seal(&self, time: Time) -> Option<&Epoch> {
+        if !self.is_sealed_at(time) {
+            return None;
+        }
+        // SAFETY: a shortcut lies in a node that this one's links keep alive.
+        let shortcut = |bag: &BagNode| unsafe { bag.shortcut.load(Acquire).as_ref() };
+        self.as_bag()
+            .and_then(shortcut)
+            .or_else(|| self.next_epoch())
+    }
+
+    /// Lets the bags from here on lead straight to `end`, which [`Self::past_seal`] led to.
+    #[cold]
+    pub(super) fn shorten_way(&self, mut time: Time, end: &Epoch) {
+        let mut node = self;
+        // Another thread's shortcut may lead past `end`, so that is not the only stop.
+        let mut bags = SmallVec::<[&BagNode; 32]>::new();
+        while let Some(next) = node.past_seal(time) {
+            if std::ptr::eq(next, end) {
+                let end = std::ptr::from_ref(end).cast_mut();
+                return bags.iter().for_each(|bag| bag.shortcut.store(end, Release));
+            }
+            bags.extend(node.as_bag());
+            (node, time) = (&next.node, next.time);
+        }
     }
 
     /// A task's bag.
@@ -226,29 +283,38 @@ impl Node {
     }
 }
 
+impl Node {
+    #[inline(always)]
+    fn take_links(&mut self) -> [Option<Epoch>; 3] {
+        let blur = match &mut self.role {
+            Role::Task(task) => task.blur.take(),
+            Role::Bag(_) => None,
+        };
+        [self.anchor.take(), self.next.take(), blur]
+    }
+}
+
 impl Drop for Node {
     /// Chains of nodes are as long as the program's recursion, so they are freed in a loop.
     fn drop(&mut self) {
-        fn unlink(node: &mut Node, orphans: &mut SmallVec<[Node; 2]>) {
-            let blur = match &mut node.role {
-                Role::Task(task) => task.blur.take(),
-                Role::Bag(_) => None,
-            };
-            let links = [node.anchor.take(), node.next.take(), blur];
-            orphans.extend(
-                links
-                    .into_iter()
-                    .flatten()
-                    .filter_map(|link| Arc::into_inner(link.node)),
-            );
-        }
         if self.anchor.is_none() && self.next.get().is_none() {
             return;
         }
-        let mut orphans = SmallVec::new();
-        unlink(self, &mut orphans);
-        while let Some(mut orphan) = orphans.pop() {
-            unlink(&mut orphan, &mut orphans);
+        let is_last = |link: &Epoch| Arc::strong_count(&link.node) == 1;
+        let mut orphans = SmallVec::<[Arc<Node>; 8]>::new();
+        let mut links = self.take_links();
+        loop {
+            // One that another thread lets go of just now is freed by recursion, which is rare.
+            for link in links {
+                if let Some(link) = link.filter(is_last) {
+                    orphans.push(link.node);
+                }
+            }
+            let Some(orphan) = orphans.pop() else { return };
+            links = match Arc::into_inner(orphan) {
+                Some(mut node) => node.take_links(),
+                None => Default::default(),
+            };
         }
     }
 }

@@ -1,0 +1,272 @@
+//! The usual case of a terse record, in a quarter of the time: a short history, no race, and no
+//! locks but the access's own. It gives up on all else, and leaves that to [`super::record`].
+//!
+//! It also bounds the readers in a tree of scopes. Whatever follows two parallel readers by joins
+//! follows the bag in which their branches meet. So those two stand for every other reader in that
+//! bag, and a *horizon* entry names it. A write that follows both in some other way raises a doubt.
+
+use std::mem::MaybeUninit;
+use std::ops::RangeInclusive;
+
+use super::entry::{FOR_OTHER_SITES, FOR_OTHER_TASKS, TAGGED};
+use super::record::{alike_tags, precedes_with_dropped};
+use super::{Draft, Entry, Label};
+use crate::locks::Lockset;
+use crate::order::{EpochRef, Order, Point};
+
+const LONGEST: usize = 10;
+
+/// The part of an [`super::Outcome`] that a brief record has.
+pub struct Brief<'a> {
+    /// With room for the access and a horizon.
+    entries: [MaybeUninit<Draft<'a>>; LONGEST + 2],
+    len: usize,
+    pub tags: RangeInclusive<u16>,
+    pub transient: bool,
+    pub used_knowledge: bool,
+    pub depends_on_locks: bool,
+}
+
+impl Default for Brief<'_> {
+    #[inline(always)]
+    fn default() -> Self {
+        Self {
+            entries: [const { MaybeUninit::uninit() }; LONGEST + 2],
+            len: 0,
+            tags: 0..=u16::MAX,
+            transient: false,
+            used_knowledge: false,
+            depends_on_locks: false,
+        }
+    }
+}
+
+/// What the access found out about the entries, with one bit for each.
+#[derive(Default)]
+struct Survey {
+    preceding: u32,
+    covering: u32,
+    is_covered: bool,
+    /// An entry stands for another site for the first time.
+    needs_flag: bool,
+}
+
+impl<'a> Brief<'a> {
+    /// The new history. It is empty if the old one stays.
+    #[inline(always)]
+    pub fn entries(&self) -> &[Draft<'a>] {
+        // SAFETY: `push` has filled the first `len`.
+        unsafe { std::slice::from_raw_parts(self.entries.as_ptr().cast(), self.len) }
+    }
+
+    #[inline(always)]
+    fn entries_mut(&mut self) -> &mut [Draft<'a>] {
+        // SAFETY: as above.
+        unsafe { std::slice::from_raw_parts_mut(self.entries.as_mut_ptr().cast(), self.len) }
+    }
+
+    /// Fills a default outcome for an access at `now`. Returns false if it gives up.
+    #[inline(always)]
+    pub fn record(
+        &mut self,
+        (history, tag): (&'a [Entry], u16),
+        (now, locks, label): (&'a Point, &'a Lockset, Label),
+    ) -> bool {
+        let access = Draft {
+            epoch: now.epoch.as_ref(),
+            locks,
+            label,
+        };
+        if history.len() > LONGEST {
+            return false;
+        }
+        let Some(survey) = self.survey((history, tag), access, now) else {
+            return false;
+        };
+        if survey.is_covered && !survey.needs_flag {
+            return true;
+        }
+        self.depends_on_locks = true;
+        let mut has_parallel_reader = false;
+        for (index, entry) in history.iter().enumerate() {
+            let mut earlier = entry.with_tag(tag);
+            let is_current = self.consult(&earlier, now);
+            if !is_current {
+                earlier.epoch = earlier.epoch.representative();
+            }
+            if survey.covering >> index & 1 != 0 {
+                earlier.label.flags |= FOR_OTHER_SITES;
+            } else if !survey.is_covered && is_as_strong(&access, &earlier) {
+                if is_current || survey.preceding >> index & 1 != 0 || self.precedes(&earlier, now)
+                {
+                    earlier.label.bytes &= !label.bytes;
+                } else {
+                    has_parallel_reader |= !earlier.label.writes();
+                }
+            }
+            if earlier.label.bytes != 0 {
+                self.push(earlier, is_current);
+            }
+        }
+        if !survey.is_covered {
+            if has_parallel_reader && !label.writes() && locks.is_empty() && now.known.is_empty() {
+                self.add_horizon(access);
+            }
+            let mut access = access;
+            access.label.flags |= FOR_OTHER_SITES;
+            self.push(access, true);
+        }
+        self.len <= LONGEST
+    }
+
+    /// None unless every conflicting entry is surely ordered or guarded.
+    #[inline(always)]
+    fn survey(
+        &mut self,
+        (history, tag): (&[Entry], u16),
+        access: Draft,
+        now: &Point,
+    ) -> Option<Survey> {
+        let mut survey = Survey::default();
+        let mut uncovered = access.label.bytes;
+        for (index, entry) in history.iter().enumerate() {
+            let earlier = entry.with_tag(tag);
+            let has_locks = !earlier.locks.is_empty();
+            if has_locks && !earlier.locks.is_settled() {
+                return None;
+            }
+            if !earlier.label.overlaps(access.label) {
+                continue;
+            }
+            if has_locks && !access.locks.is_empty() && earlier.locks.hash() != access.locks.hash()
+            {
+                return None;
+            }
+            self.depends_on_locks |= has_locks;
+            let may_cover = uncovered & earlier.label.bytes != 0 && is_as_strong(&earlier, &access);
+            let must_precede = earlier.label.conflicts_with(access.label)
+                && !(has_locks && access.locks.excludes_itself());
+            if !may_cover && !must_precede {
+                continue;
+            }
+            let covers = if self.consult(&earlier, now) {
+                earlier.epoch.time == access.epoch.time
+            } else if must_precede {
+                if !self.precedes(&earlier, now) {
+                    return None;
+                }
+                survey.preceding |= 1 << index;
+                false
+            } else {
+                earlier.epoch.covers_running(access.epoch)
+            };
+            if covers && may_cover {
+                uncovered &= !earlier.label.bytes;
+                survey.covering |= 1 << index;
+                survey.needs_flag |= !earlier.label.has(FOR_OTHER_SITES);
+            }
+        }
+        survey.is_covered = uncovered == 0;
+        Some(survey)
+    }
+
+    /// Notes that the outcome depends on this entry's epoch. Returns whether that is in the
+    /// access's own iteration, and stands for no other.
+    #[inline(always)]
+    fn consult(&mut self, earlier: &Draft, now: &Point) -> bool {
+        let own = now.epoch.as_ref();
+        if !earlier.epoch.shares_node_with(own) {
+            if earlier.label.is_tagged() {
+                self.tags = alike_tags(*earlier, now);
+            }
+            return false;
+        }
+        let is_current = earlier.epoch.time.iteration() == own.time.iteration();
+        self.transient |= is_current && !earlier.label.is_tagged();
+        is_current
+    }
+
+    #[inline(always)]
+    fn precedes(&mut self, earlier: &Draft, now: &Point) -> bool {
+        let order = earlier.epoch.order(now);
+        self.used_knowledge |= matches!(order, Order::Acquired | Order::Assumed);
+        order.is_certain() && precedes_with_dropped(earlier, now)
+    }
+
+    /// Adds an entry in its stored form, or joins it to one that differs only in its bytes.
+    #[inline(always)]
+    fn push(&mut self, mut entry: Draft<'a>, is_current: bool) {
+        entry.label.flags &= !TAGGED;
+        if is_current && entry.epoch.time.iteration() != 0 {
+            entry.label.flags |= TAGGED;
+            entry.epoch.time = entry.epoch.time.in_iteration(0);
+        }
+        for known in self.entries_mut() {
+            if known.same_class(&entry)
+                && known.epoch.shares_node_with(entry.epoch)
+                && known.epoch.time == entry.epoch.time
+                && known.label.is_tagged() == entry.label.is_tagged()
+            {
+                known.label.bytes |= entry.label.bytes;
+                known.label.flags |= entry.label.flags;
+                return;
+            }
+        }
+        self.entries[self.len].write(entry);
+        self.len += 1;
+    }
+
+    /// Puts a horizon first, in place of the readers that the access and one witness stand for.
+    #[inline(never)]
+    fn add_horizon(&mut self, access: Draft<'a>) {
+        let is_reader = |entry: &Draft| {
+            !entry.label.writes()
+                && entry.label.is_atomic() == access.label.is_atomic()
+                && !entry.label.has(FOR_OTHER_TASKS)
+                && !entry.label.is_tagged()
+                && entry.locks.is_empty()
+        };
+        let mut widest: Option<(usize, usize, EpochRef)> = None;
+        for (index, entry) in self.entries().iter().enumerate() {
+            if is_reader(entry)
+                && !entry.label.is_horizon()
+                && access.label.bytes & !entry.label.bytes == 0
+                && let Some((distance, bag)) = access.epoch.meeting_with(entry.epoch)
+                && widest.is_none_or(|(known, ..)| distance > known)
+            {
+                widest = Some((distance, index, bag));
+            }
+        }
+        let Some((_, witness, bag)) = widest else {
+            return;
+        };
+        let (earlier, len) = (self.entries, std::mem::take(&mut self.len));
+        let horizon = Draft {
+            epoch: bag,
+            locks: access.locks,
+            label: access.label.horizon(),
+        };
+        self.push(horizon, false);
+        for (index, entry) in earlier[..len].iter().enumerate() {
+            // SAFETY: the first `len` were filled.
+            let mut entry = unsafe { entry.assume_init() };
+            if index != witness && is_reader(&entry) && bag.covers(entry.epoch) {
+                entry.label.bytes &= !access.label.bytes;
+            }
+            if entry.label.is_horizon() && entry.label.bytes != 0 {
+                self.push(entry, false);
+            } else if entry.label.bytes != 0 {
+                self.entries[self.len].write(entry);
+                self.len += 1;
+            }
+        }
+    }
+}
+
+/// Whether whatever races with `other` races with `keeper` too, order apart. Their locks are equal,
+/// or one has none.
+#[inline(always)]
+fn is_as_strong(keeper: &Draft, other: &Draft) -> bool {
+    (keeper.locks.is_empty() || !other.locks.is_empty())
+        && super::terse::is_as_strong(keeper, other)
+}

@@ -1,0 +1,60 @@
+#include "marked.h"
+
+#include <llvm/IR/MDBuilder.h>
+#include <llvm/Transforms/Utils/BasicBlockUtils.h>
+
+namespace fastracer {
+
+Mark kindOf(const CallInst &call) {
+    if (!call.getCalledFunction()) return Mark::None;
+    return markOf(call.getCalledFunction()->getName(), [&](unsigned index) {
+        auto *constant = dyn_cast<ConstantInt>(call.getArgOperand(index));
+        return constant ? std::optional(constant->getZExtValue()) : std::nullopt;
+    });
+}
+
+CallInst *onlyMark(Loop &loop, const Barriers &barriers, LoopAnalyses analyses) {
+    if (!loop.isLoopSimplifyForm()) return nullptr;
+    CallInst *mark = nullptr;
+    for (BasicBlock *block : loop.blocks())
+        for (Instruction &instruction : *block) {
+            if (!barriers.isBarrier(instruction)) continue;
+            if (mark || !(mark = dyn_cast<CallInst>(&instruction))) return nullptr;
+        }
+    bool isInEachIteration = mark && analyses.loops.getLoopFor(mark->getParent()) == &loop &&
+                             analyses.dominators.dominates(mark->getParent(), loop.getLoopLatch());
+    return isInEachIteration && kindOf(*mark) != Mark::None ? mark : nullptr;
+}
+
+void thinOutStillChecks(const Barriers &barriers, LoopAnalyses analyses) {
+    // Each with the condition on which it is made.
+    SmallVector<std::pair<Instruction *, Value *>> still;
+    for (Loop *loop : analyses.loops.getLoopsInPreorder()) {
+        CallInst *mark = onlyMark(*loop, barriers, analyses);
+        if (!mark) continue;
+        PHINode *done = nullptr;
+        for (BasicBlock *block : loop->blocks()) {
+            if (analyses.loops.getLoopFor(block) != loop) continue;
+            for (const Check &check : checksIn(*block)) {
+                std::optional<Sweep> sweep = Sweep::of(check, *loop, analyses);
+                const SCEV *trips = sweep && sweep->step->isZero() ? tripsOf(sweep->block, *loop, analyses) : nullptr;
+                auto expanded = trips ? expandBefore(*loop, trips, analyses.evolution) : std::nullopt;
+                if (!expanded) continue;
+                if (!done) done = countTrips(*loop);
+                IRBuilder<> builder(check.call);
+                // The first trip of a check that precedes the mark may be in no iteration.
+                uint64_t early = analyses.dominators.dominates(mark, check.call) ? 2 : 3;
+                Value *isLast = builder.CreateICmpEQ(builder.CreateAdd(done, builder.getInt64(1)), expanded->front());
+                still.push_back(
+                    {check.call, builder.CreateOr(builder.CreateICmpULT(done, builder.getInt64(early)), isLast)});
+            }
+        }
+    }
+    for (auto [call, isNeeded] : still) {
+        MDNode *rarely = MDBuilder(call->getContext()).createBranchWeights(1, 8);
+        Instruction *position = SplitBlockAndInsertIfThen(isNeeded, call, false, rarely);
+        call->moveBefore(*position->getParent(), position->getIterator());
+    }
+}
+
+} // namespace fastracer
