@@ -128,7 +128,8 @@ impl Generator {
         for kernel in 0..kernels {
             let n = match self.loops {
                 Loops::Sequential => self.draft.pick(&[0, 1, 2, 4, 5, 6, 6]),
-                Loops::Parallel | Loops::Tbb => self.draft.pick(&[3, 16, 17, 17]),
+                Loops::Parallel => self.draft.pick(&[3, 16, 17, 17]),
+                Loops::Tbb => self.draft.pick(&[16, 17]),
             };
             let m = self.draft.pick(&[0, 1, 2, 3, 3]);
             self.draft.line(&format!(
@@ -199,6 +200,15 @@ impl Generator {
 
     fn parallel_body(&mut self) {
         self.draft.line("int next = 0;");
+        if self.draft.pick(&[true, false, false]) {
+            // Only the last few iterations can meet, so no check of a chunk's ends shows their race.
+            let field = self.draft.pick(&FIELDS);
+            let mirrored = format!("2 * n - {} - i", self.draft.pick(&[1, 2, 3, 4]));
+            let [written, read] = ["i", &mirrored].map(|index| field.replace('@', index));
+            return self
+                .draft
+                .line(&format!("sum += d->{read};\nd->{written} = i;"));
+        }
         for _ in 0..self.draft.pick(&[1, 2, 2, 3]) {
             let (before, counter) = self.draft.pick(&[
                 ("", "i"),

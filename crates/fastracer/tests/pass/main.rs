@@ -149,7 +149,7 @@ fn parallel_loops_race_at_the_same_lines() {
 
 #[test]
 fn tbb_loops_race_at_the_same_lines() {
-    compare_c(Loops::Tbb, 1..2, 12);
+    compare_c(Loops::Tbb, 1..2, 16);
 }
 
 #[test]

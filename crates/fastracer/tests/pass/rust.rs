@@ -267,6 +267,16 @@ impl Generator {
         for access in uses {
             self.draft.line(access);
         }
+        if self.draft.pick(&[true, false, false, false]) {
+            // Only the last few items can meet, so no check of a chunk's ends shows their race.
+            let slice = self.draft.pick(&self.free);
+            let at = if self.may_panic { "checked" } else { "raw" };
+            let gap = self.draft.pick(&[1, 2, 3, 4]);
+            self.draft
+                .line(&format!("sum += *{slice}.{at}(2 * n - {gap} - i) as u64;"));
+            self.draft.line(&format!("*{slice}.{at}(i) = 1;"));
+            return self.draft.line(closing);
+        }
         for _ in 0..self.draft.pick(others) {
             // With `i < 9`, only items of the first chunk can race with each other.
             let (before, counter) = self.draft.pick(&[
@@ -416,7 +426,6 @@ impl Generator {
                 ],
                 &["", " + j", " + j", " + 3 - j", " + 2 * j", " + n * j"],
             ),
-            // `i + 30` and `42 - i` meet only within the first chunk.
             Loops::Rayon => (
                 &[
                     "i",
