@@ -104,6 +104,7 @@ fn limits_invent_no_race_and_lose_none_silently() {
                 precision,
                 terse,
                 brief,
+                ..Limits::default()
             };
             let verdict = replay(trace, limits);
             assert!(
@@ -118,6 +119,40 @@ fn limits_invent_no_race_and_lose_none_silently() {
         }
     });
     assert!(losses > 0, "the limits were never reached");
+}
+
+#[test]
+fn exact_with_two_iterations_to_a_node() {
+    let limits = Limits {
+        iterations: Some(2),
+        ..Limits::default()
+    };
+    for_each_trace(Constructs::ALL, |trace, seed| {
+        // Each node counts its way up, so a sample must do.
+        if seed % 8 == 0 {
+            let verdict = replay(trace, limits);
+            assert_eq!(verdict.races, oracle(trace), "seed {seed}: {trace:?}");
+        }
+    });
+}
+
+#[test]
+fn a_clock_of_three_bits_invents_no_race_and_loses_none_silently() {
+    let limits = Limits {
+        ticks: Some(7),
+        ..Limits::default()
+    };
+    let mut losses = 0;
+    for_each_trace(Constructs::ALL, |trace, seed| {
+        let (verdict, truth) = (replay(trace, limits), oracle(trace));
+        assert!(verdict.races.is_subset(&truth), "seed {seed}: {trace:?}");
+        assert!(
+            verdict.doubt || verdict.races == truth,
+            "seed {seed}: {trace:?}"
+        );
+        losses += usize::from(verdict.races != truth);
+    });
+    assert!(losses > 0, "no clock stopped");
 }
 
 /// A doubt is allowed only beside a race.

@@ -98,7 +98,7 @@ fastracer-runtime = "={version}"
 
 [profile.runtime]
 inherits = "release"
-opt-level = 1
+opt-level = "s"
 panic = "abort"
 lto = false
 debug = false

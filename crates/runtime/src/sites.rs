@@ -100,14 +100,44 @@ impl Recent {
 
 #[cold]
 fn intern(key: u64, code: u64, describe: impl FnOnce() -> Site) -> u32 {
-    let Table { numbers, sites } = &mut *TABLE.lock();
-    let key = if sites.len() < MANY || numbers.contains_key(&key) {
-        key
-    } else {
-        code
-    };
-    *numbers.entry(key).or_insert_with(|| {
-        sites.push(Box::leak(Box::new(describe())));
-        sites.len() as u32
-    })
+    TABLE.lock().intern((key, code), MANY, describe)
+}
+
+impl Table {
+    fn intern(
+        &mut self,
+        (key, code): (u64, u64),
+        many: usize,
+        describe: impl FnOnce() -> Site,
+    ) -> u32 {
+        let Self { numbers, sites } = self;
+        let has_room = sites.len() < many || numbers.contains_key(&key);
+        *numbers
+            .entry(if has_room { key } else { code })
+            .or_insert_with(|| {
+                sites.push(Box::leak(Box::new(describe())));
+                sites.len() as u32
+            })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_full_table_still_tells_instructions_apart() {
+        let mut table = Table {
+            numbers: FxHashMap::default(),
+            sites: Vec::new(),
+        };
+        let describe = || Site {
+            action: Action::Spawn(c"task"),
+            stack: Box::default(),
+            origin: NOWHERE,
+        };
+        let places = [(10, 1), (11, 1), (12, 1), (13, 1), (14, 2), (10, 1)];
+        let numbers = places.map(|place| table.intern(place, 2, describe));
+        assert_eq!(numbers, [1, 2, 3, 3, 4, 1]);
+    }
 }

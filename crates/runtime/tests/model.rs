@@ -52,7 +52,7 @@ fn leak<T>(value: T) -> &'static T {
 fn colliding_threads_see_each_other_and_no_update_is_lost() {
     check(|| {
         let (lock, cell) = (
-            leak(page_lock::PageLock::default()),
+            leak(page_lock::PageLock::about_to_wrap()),
             leak(AtomicU64::new(0)),
         );
         let exchange = move |bit: u64| loop {
@@ -61,7 +61,14 @@ fn colliding_threads_see_each_other_and_no_update_is_lost() {
                 return old;
             }
         };
-        let sweep = move |bit: u64| match lock.try_hold() {
+        let take = move |bit: u64| {
+            if bit == 4 {
+                lock.try_hold()
+            } else {
+                lock.hold()
+            }
+        };
+        let sweep = move |bit: u64| match take(bit) {
             Some(_held) => {
                 let old = cell.load(Acquire);
                 cell.store(old | bit, Relaxed);

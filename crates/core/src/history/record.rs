@@ -18,6 +18,8 @@ pub enum Doubt {
     Overflow,
     /// The earlier access was in a blurred loop.
     Blur,
+    /// A task's clock has stopped.
+    Clock,
 }
 
 /// How much a history keeps.

@@ -160,6 +160,10 @@ impl Held {
 
 fn end_loan(loan: &Loan, task: &mut Task) -> Vec<Pair> {
     let unlock = task.now().clone();
+    // It may seem to have waited for a child that it has not.
+    if unlock.known.is_vague() {
+        task.raise_doubt();
+    }
     task.mark_way_out();
     loan.end(unlock)
 }

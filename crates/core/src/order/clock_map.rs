@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use super::Time;
 
 /// Neighbouring numbers share a leaf.
-const LEAF_KEYS: u64 = 4;
+const LEAF_KEYS: u64 = 16;
 
 #[derive(Clone, Default)]
 pub struct ClockMap(Option<Arc<Tree>>);
@@ -30,7 +30,7 @@ struct Inclusion {
 }
 
 /// Narrower trees are as quick to walk.
-const REMEMBERED_SPAN: u64 = 32;
+const REMEMBERED_SPAN: u64 = 4 * LEAF_KEYS;
 
 impl Clone for Inclusion {
     /// A tree is copied only to be changed.
@@ -61,7 +61,7 @@ impl Inclusion {
 
 #[derive(Clone)]
 enum Content {
-    Times([Time; LEAF_KEYS as usize]),
+    Times(Box<[Time; LEAF_KEYS as usize]>),
     Halves([Arc<Tree>; 2]),
 }
 
@@ -141,7 +141,7 @@ fn leaf(key: u64, time: Time) -> Arc<Tree> {
     Arc::new(Tree {
         first: key - key % LEAF_KEYS,
         span: LEAF_KEYS,
-        content: Content::Times(times),
+        content: Content::Times(Box::new(times)),
         inclusion: Inclusion::default(),
     })
 }
@@ -227,12 +227,16 @@ fn walk(ours: &Arc<Tree>, theirs: &Arc<Tree>) -> Union {
     }
     match (&ours.content, &theirs.content) {
         (Content::Times(a), Content::Times(b)) => {
-            let times = std::array::from_fn(|index| a[index].max(b[index]));
-            match (times == *a, times == *b) {
-                (true, true) => Equal,
+            let pairs = || a.iter().zip(b.iter());
+            let compare = |(ahead, behind), (a, b)| (ahead | (a > b), behind | (a < b));
+            match pairs().fold((false, false), compare) {
+                (false, false) => Equal,
                 (true, false) => Ours,
                 (false, true) => Theirs,
-                (false, false) => ours.with(Content::Times(times)),
+                (true, true) => {
+                    let times = std::array::from_fn(|index| a[index].max(b[index]));
+                    ours.with(Content::Times(Box::new(times)))
+                }
             }
         }
         (Content::Halves(a), Content::Halves(b)) if ours.span == theirs.span => {

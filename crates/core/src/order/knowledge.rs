@@ -9,6 +9,8 @@ pub struct Knowledge {
     certain: ClockMap,
     /// What would precede the task too, if every possible hand-off were a real one.
     possible: ClockMap,
+    /// It names a blur, so some of what it says is assumed.
+    is_vague: bool,
 }
 
 impl Knowledge {
@@ -16,12 +18,18 @@ impl Knowledge {
         Self {
             certain: ClockMap::EMPTY,
             possible: ClockMap::EMPTY,
+            is_vague: false,
         }
     }
 
     #[inline]
     pub fn is_empty(&self) -> bool {
         self.certain.is_empty() && self.possible.is_empty()
+    }
+
+    #[inline]
+    pub(crate) fn is_vague(&self) -> bool {
+        self.is_vague
     }
 
     /// A quick test that implies equality.
@@ -43,6 +51,7 @@ impl Knowledge {
         if !other.is_empty() {
             self.certain.join(&other.certain);
             self.possible.join(&other.possible);
+            self.is_vague |= other.is_vague;
         }
     }
 
@@ -54,6 +63,7 @@ impl Knowledge {
     /// Adds an epoch, and the moments at which its ancestors spawned it.
     pub(crate) fn learn(&mut self, epoch: EpochRef) {
         let (mut node, mut time) = (&**epoch.node, epoch.time);
+        self.is_vague |= node.is_blur();
         // A node that was known already came with its ancestors.
         while self.certain.raise(node.assign_number(), time) == Time::NEVER {
             let Some(parent) = node.parent() else { break };
@@ -66,6 +76,7 @@ impl Knowledge {
         Self {
             certain: self.possible.clone(),
             possible: ClockMap::EMPTY,
+            is_vague: false,
         }
     }
 }

@@ -170,7 +170,8 @@ impl<'a> EpochRef<'a> {
             std::iter::successors(Some(from), |epoch| epoch.node.only_way_out()).take(COVER_STEPS)
         };
         // Two ways that meet go on together, so they meet equally far from their ends.
-        let (ours, theirs) = (way_out(self).count(), way_out(other).count());
+        let ours = Some(way_out(self).count()).filter(|&count| count > 3)?;
+        let theirs = way_out(other).count();
         let own = way_out(self).enumerate().skip(ours.saturating_sub(theirs));
         let mut pairs = own.zip(way_out(other).skip(theirs.saturating_sub(ours)));
         let (meeting, _) = pairs.find(|((_, own), other)| own.shares_node_with(*other))?;

@@ -36,6 +36,11 @@ impl Time {
         Self(self.0 + u64::from(self.clock() < CLOCK_MASK))
     }
 
+    #[inline]
+    pub(crate) fn is_last(self) -> bool {
+        self.clock() == CLOCK_MASK
+    }
+
     #[must_use]
     #[inline]
     pub(crate) fn end_of_iteration(self) -> Self {

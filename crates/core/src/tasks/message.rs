@@ -192,6 +192,10 @@ impl Task {
         std::mem::take(&mut self.acquired_vaguely)
     }
 
+    pub(crate) fn raise_doubt(&mut self) {
+        self.acquired_vaguely = true;
+    }
+
     /// Notes an edge that decides no race, but can make one a possible hand-off.
     pub fn acquire_possibly(&mut self, message: &Message) {
         if !self.follows(message) {

@@ -37,7 +37,7 @@ pub struct Task {
     pub(super) misguessed: bool,
     /// How its next release is described.
     pub(super) precision: Precision,
-    /// It acquired an unticked release, and has not said so yet.
+    /// It may follow more than it should, and has not said so yet.
     pub(super) acquired_vaguely: bool,
 }
 
@@ -93,6 +93,19 @@ impl Task {
         let ended = self.now.epoch.clone();
         self.now.epoch.time = ended.time.tick();
         ended
+    }
+
+    /// Whether its clock has stopped. What it does from then on may seem to precede what it should not.
+    #[inline]
+    pub fn is_out_of_time(&self) -> bool {
+        self.now.epoch.time.is_last()
+    }
+
+    /// Leaves the clock at most `ticks` more, as if it had few bits.
+    #[cfg(feature = "testing")]
+    pub(crate) fn narrow_clock(&mut self, ticks: u64) {
+        let time = &mut self.now.epoch.time;
+        *time = Time::from_bits(time.end_of_iteration().bits() - ticks).max(*time);
     }
 
     /// Whether the task has joined all that it ever spawned, with all their descendants.

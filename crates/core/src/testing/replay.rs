@@ -16,6 +16,9 @@ pub struct Limits {
     pub terse: bool,
     /// Whether those are recorded briefly where they can be.
     pub brief: bool,
+    /// How often each task's clock can tick, and how many iterations fit in a node. None for all.
+    pub ticks: Option<u64>,
+    pub iterations: Option<u16>,
     /// How releases are described.
     pub precision: Precision,
 }
@@ -67,7 +70,11 @@ pub fn replay(trace: &Trace, limits: Limits) -> Verdict {
             replay.verdict.doubt |= !running.task.end();
             continue;
         }
+        if let Some(ticks) = limits.ticks {
+            running.task.narrow_clock(ticks);
+        }
         tasks.extend(replay.step(&mut running, event).map(start));
+        replay.verdict.doubt |= running.task.take_doubt() | running.task.is_out_of_time();
         if number == 0 && running.task.has_joined_all() {
             replay.verdict.alone_after.push(position);
         }
@@ -113,6 +120,11 @@ impl Replay {
                 {
                     task.iterate(0, false);
                 }
+                if let Some(iterations) = self.limits.iterations {
+                    while task.epoch().time.iteration() <= u16::MAX - iterations {
+                        task.count_iteration(0);
+                    }
+                }
             }
             Event::TaskWait => task.wait_children(),
             Event::Wait { group } => task.wait_for(self.groups.entry(group).or_default()),
@@ -130,7 +142,6 @@ impl Replay {
             }
             Event::Acquire(flag) => {
                 task.acquire(self.flags.entry(flag).or_default());
-                self.verdict.doubt |= task.take_doubt();
             }
             Event::End => {}
         }

@@ -2,6 +2,7 @@
 //! task that consumes it.
 
 use fastracer_support::carry::Carry;
+use fastracer_support::events;
 use fastracer_support::plan::{Cost, LOOP, Plan, Step};
 use fastracer_support::task::{Scope, Task};
 
@@ -33,11 +34,18 @@ where
         Some(right_items) => {
             let reducer = consumer.to_reducer();
             let left_sink = plan.charge(Cost::Accumulators, || consumer.split_off_left());
+            let home = (step == Step::Join).then(worker);
             let (left, right) = super::both(
                 step,
                 [None; 2],
                 move || walk(plan, depth + 1, left_items, left_sink),
-                move || walk(plan, depth + 1, right_items, consumer),
+                move || {
+                    // As in rayon, a stolen half is offered to the pool afresh. A search of a vast
+                    // source ends only if idle threads can keep taking the rest of it.
+                    let is_stolen = home.is_some() && home != Some(worker());
+                    let depth = if is_stolen { 0 } else { depth + 1 };
+                    walk(plan, depth, right_items, consumer)
+                },
             );
             plan.charge(Cost::Accumulators, || reducer.reduce(left, right))
         }
@@ -57,6 +65,10 @@ where
             )
         }
     }
+}
+
+fn worker() -> Option<usize> {
+    events::unchecked(crate::current_thread_index)
 }
 
 /// Completes `folder` after the tasks that it spawned.

@@ -5,7 +5,7 @@
 //! turn, each with an accumulator of its own. That costs a task per item, so it has limits.
 
 use std::ffi::{CStr, c_int};
-use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use crate::carry::Carry;
@@ -97,6 +97,8 @@ pub struct Plan {
     unlimited: bool,
     /// How many more items of an unindexed source may be tasks.
     allowance: AtomicUsize,
+    /// A warning takes a lock and a stack, which is too slow for each further item.
+    has_refused: AtomicBool,
     /// By `Cost`, in nanoseconds.
     spent: [AtomicU64; 2],
 }
@@ -117,6 +119,7 @@ impl Plan {
             iterates: false,
             unlimited,
             allowance: allowance.into(),
+            has_refused: false.into(),
             spent: Default::default(),
         }
     }
@@ -175,8 +178,12 @@ impl Plan {
     /// Whether one more item of an unindexed source may be a task.
     #[inline(never)]
     pub fn admits_item(&self) -> bool {
+        if self.has_refused.load(Relaxed) {
+            return false;
+        }
         let admitted = self.take_piece();
         if !admitted {
+            self.has_refused.store(true, Relaxed);
             warn_coarsened();
         }
         admitted

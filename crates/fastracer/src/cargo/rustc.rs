@@ -127,6 +127,11 @@ fn instrument(arguments: &mut Arguments, support: &Support, is_doctest: bool) ->
         arguments.add(WITHOUT_PASS);
     } else {
         arguments.add([&support.pass]);
+        // The pass runs before code is inlined across units, and needs to see whole loops.
+        if arguments.codegen("opt-level").is_some_and(|it| it != "0") {
+            arguments.remove("-C", |flag| flag.starts_with("codegen-units="));
+            arguments.add(["-Ccodegen-units=1"]);
+        }
     }
     // rustdoc passes on the flags that it got.
     if !is_doctest {

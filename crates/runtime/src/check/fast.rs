@@ -14,15 +14,21 @@ use crate::thread::{self, Thread};
 /// Checks an access of `SIZE` bytes, whose operation has the number `OP`.
 #[inline(always)]
 pub fn sized<const SIZE: usize, const OP: u8>(address: usize, pc: usize) {
-    let (thread, op) = (thread::current(), const { Op::numbered(OP) });
-    if SIZE > GRANULE {
-        return ranges::contiguous(address, SIZE, Source { op, pc, size: SIZE });
+    let thread = thread::current();
+    if !thread.skips(address) {
+        outside_window::<SIZE, OP>(address, pc, thread);
     }
-    if thread.skips(address) {
-        return;
+}
+
+/// [`sized`], for an address that the calling thread does not skip.
+#[inline(always)]
+pub fn outside_window<const SIZE: usize, const OP: u8>(address: usize, pc: usize, thread: &Thread) {
+    let op = const { Op::numbered(OP) };
+    if SIZE > GRANULE {
+        return ranges::outside_window(address, SIZE, Source { op, pc, size: SIZE }, thread);
     }
     if address % GRANULE + SIZE > GRANULE {
-        return ranges::contiguous_apart(address, SIZE, pc, SIZE, op);
+        return ranges::contiguous(address, SIZE, pc, SIZE, op);
     }
     let Some(chunk) = thread.directory.find(address) else {
         return slow::access(address, pc, SIZE, op);
@@ -60,5 +66,5 @@ extern "C" fn by_transition<const SIZE: usize, const OP: u8>(
 /// Checks an access of any size.
 #[inline]
 pub fn range(address: usize, size: usize, op: Op, pc: usize) {
-    ranges::contiguous_apart(address, size, pc, size, op);
+    ranges::contiguous(address, size, pc, size, op);
 }

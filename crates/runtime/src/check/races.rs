@@ -43,7 +43,7 @@ impl Findings {
 
     #[inline]
     pub fn doubt(&mut self, doubt: Doubt, site: u32) {
-        static RAISED: [AtomicBool; 2] = [const { AtomicBool::new(false) }; 2];
+        static RAISED: [AtomicBool; 3] = [const { AtomicBool::new(false) }; 3];
         let raised = &RAISED[doubt as usize];
         if !raised.load(Relaxed) && !raised.swap(true, Relaxed) {
             self.doubts.push((doubt, site));
@@ -189,8 +189,12 @@ pub fn report(findings: &mut Findings) {
                 "coarsened-loop",
                 "a loop synchronises so often that its order is approximate, which can hide a race; `split=full` keeps it exact",
             ),
+            Doubt::Clock => (
+                "clock-limit",
+                "a task has synchronised 2^48 times, so its later races can be missed",
+            ),
         };
-        reporting::warn(kind, message, stack_of(site), false);
+        reporting::warn(kind, message, stack_of(site), doubt == Doubt::Clock);
     }
 }
 

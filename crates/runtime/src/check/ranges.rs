@@ -24,13 +24,15 @@ pub struct Source {
 /// Up to this many bytes are as a rule one structure or a short row, and often read again.
 pub const SHORT: usize = 12 * GRANULE;
 
-/// Checks an access of any size. This stage settles a short one whose granules are wholly covered.
+/// Checks an access of any size, at an address that the calling thread does not skip. This stage
+/// settles a short one whose granules are wholly covered.
 #[inline(always)]
-pub fn contiguous(address: usize, len: usize, Source { op, pc, size }: Source) {
-    let thread = thread::current();
-    if thread.skips(address) {
-        return;
-    }
+pub fn outside_window(
+    address: usize,
+    len: usize,
+    Source { op, pc, size }: Source,
+    thread: &Thread,
+) {
     if len.wrapping_sub(1) >= SHORT || address % PAGE + len > PAGE {
         return long(address, len, pc, size, op);
     }
@@ -77,7 +79,7 @@ extern "C" fn short(
         let next = (address | (GRANULE - 1)) + 1;
         // The lock costs as much as one exchange.
         if target == UNCHANGED {
-        } else if (next < end || holder.is_holding()) && holder.hold(chunk, address) {
+        } else if (next < end || holder.holds(address)) && holder.hold(chunk, address) {
             if slot.load(Acquire) != old {
                 break;
             }
@@ -99,14 +101,17 @@ extern "C" fn short(
     slow::in_granule(address, pc, size, op, bytes);
     let next = (address | (GRANULE - 1)) + 1;
     if next < end {
-        contiguous_apart(next, end - next, pc, size, op);
+        contiguous(next, end - next, pc, size, op);
     }
 }
 
-/// The one copy of [`contiguous`] for callers that are no hooks.
+/// Checks an access of any size.
 #[inline(never)]
-pub extern "C" fn contiguous_apart(address: usize, len: usize, pc: usize, size: usize, op: Op) {
-    contiguous(address, len, Source { op, pc, size });
+pub extern "C" fn contiguous(address: usize, len: usize, pc: usize, size: usize, op: Op) {
+    let thread = thread::current();
+    if !thread.skips(address) {
+        outside_window(address, len, Source { op, pc, size }, thread);
+    }
 }
 
 #[inline(never)]

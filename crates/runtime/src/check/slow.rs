@@ -123,6 +123,7 @@ pub fn rest(address: usize, pc: usize, len: usize, op: Op, size: usize) {
 }
 
 /// Checks an access in either mode.
+#[inline(never)]
 pub fn check(entered: &mut Entered, task: &mut Task, access: Access) {
     let Access { span, op, .. } = access;
     if entered.watches_all {

@@ -30,7 +30,7 @@ pub fn check(first: usize, len: usize, stride: isize, count: usize, source: Sour
     }
     let Source { op, pc, size } = source;
     if step <= len || count == 1 {
-        return ranges::contiguous_apart(start, extent.saturating_add(len), pc, size, op);
+        return ranges::contiguous(start, extent.saturating_add(len), pc, size, op);
     }
     if !(step.is_multiple_of(GRANULE)
         && is_covered(thread, start..start + len, step, extent, source))
@@ -79,7 +79,9 @@ fn check_apart(start: usize, len: usize, step: usize, count: usize, &source: &So
     while left > 0 {
         let last = (piece | (PAGE - 1)).saturating_sub(len - 1);
         let chunk = thread.directory.find(piece);
-        if let Some(chunk) = chunk.filter(|_| len <= WIDEST && piece <= last) {
+        if let Some(chunk) =
+            chunk.filter(|_| len <= WIDEST && piece.saturating_add(2 * step) <= last)
+        {
             let mut page = Page {
                 chunk,
                 source,
@@ -91,7 +93,7 @@ fn check_apart(start: usize, len: usize, step: usize, count: usize, &source: &So
                 (piece, left) = (piece.saturating_add(step), left - 1);
             }
         } else {
-            ranges::contiguous_apart(piece, len, pc, size, op);
+            ranges::contiguous(piece, len, pc, size, op);
             (piece, left) = (piece.saturating_add(step), left - 1);
         }
     }

@@ -4,7 +4,7 @@
 //! is stored under the page's lock, which costs one locked instruction instead of one for each cell.
 
 use std::ops::Range;
-use std::sync::atomic::Ordering::{Acquire, SeqCst};
+use std::sync::atomic::Ordering::{Acquire, Release, SeqCst};
 use std::sync::atomic::compiler_fence;
 
 use super::bytes_of;
@@ -16,6 +16,9 @@ use crate::shadow::cell::{self, ELSEWHERE};
 use crate::shadow::chunk::{Chunk, PAGE};
 use crate::shadow::tiles::TILE;
 use crate::thread::Thread;
+
+/// Finding the end of a run pays only if it has this many cells.
+const SHORT_RUN: usize = 6;
 
 /// It may hold a page's lock, so drop it before waiting.
 pub struct Sweep<'a> {
@@ -86,7 +89,44 @@ impl<'a> Sweep<'a> {
         // This looks at the first cell again, which may have changed before the lock was held.
         let whole = if is_single { 1 } else { range.len() / GRANULE };
         let alike = verdict.alike(old, query.iteration());
-        Some(address + alike.replace(chunk.cells_from(address, whole), new) * len)
+        let count = alike.replace(chunk.cells_from(address, whole), new);
+        let reached = address + count * len;
+        match count < SHORT_RUN && whole >= count + SHORT_RUN {
+            true => Some(self.replay_mixed(chunk, reached..range.end & !(GRANULE - 1))),
+            false => Some(reached),
+        }
+    }
+
+    /// Deals with the first whole granules of a range in which a few states alternate, as after a
+    /// step of a sort. Returns where they end.
+    #[inline(never)]
+    fn replay_mixed(&mut self, chunk: &'static Chunk, range: Range<usize>) -> usize {
+        let (mut address, query) = (range.start, self.query(chunk));
+        // Cells, and what the access makes of them. A change is here only while the lock is held.
+        let mut known = [(u64::MAX, u64::MAX); 16];
+        let mut is_held = self.holder.holds(address);
+        for slot in chunk.cells(range) {
+            let old = slot.load(Acquire);
+            let place = &mut known[(old ^ old >> 32) as usize % 16];
+            if place.0 != old {
+                match query.verdict(u8::MAX, old).map(|it| it.target()) {
+                    Some(UNCHANGED) => *place = (old, old),
+                    Some(target)
+                        if self.holder.hold(chunk, address) && slot.load(Acquire) == old =>
+                    {
+                        *place = (old, cell::pack(target, query.iteration()));
+                        is_held = true;
+                    }
+                    _ => break,
+                }
+            }
+            // Storing what is there costs less than a branch that follows no pattern.
+            if is_held {
+                slot.store(place.1, Release);
+            }
+            address += GRANULE;
+        }
+        address
     }
 
     /// [`Self::replay_cells`], where the first tile has the value `shared`. It may only split that.
@@ -143,15 +183,17 @@ impl<'a> Holder<'a> {
     }
 
     #[inline(always)]
-    pub fn is_holding(&self) -> bool {
-        self.held.is_some()
+    pub fn holds(&self, address: usize) -> bool {
+        self.held
+            .as_ref()
+            .is_some_and(|held| held.0 == address / PAGE)
     }
 
     /// Never waits.
     #[inline(always)]
     pub fn hold(&mut self, chunk: &'static Chunk, address: usize) -> bool {
         let page = address / PAGE;
-        if self.held.as_ref().is_some_and(|held| held.0 == page) {
+        if self.holds(address) {
             return true;
         }
         self.release();

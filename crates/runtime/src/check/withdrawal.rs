@@ -41,6 +41,11 @@ fn live_block(start: usize) -> Option<Span> {
 }
 
 impl Withdrawn {
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.0.as_deref().is_none_or(|blocks| blocks.0.is_empty())
+    }
+
     /// A section on `lock` is about to overwrite or free `span`.
     pub fn note(&mut self, lock: u64, span: Span) {
         for block in words(span).take(NOTED_WORDS).filter_map(live_block) {

@@ -33,6 +33,10 @@ impl Order {
     pub fn releases(self) -> bool {
         self.level() >= 3
     }
+
+    pub fn is_sequential(self) -> bool {
+        self.level() >= 5
+    }
 }
 
 /// Set by the first acquire fence. Until then a relaxed read need not look for a message.
@@ -213,14 +217,14 @@ fn load_message(object: &'static Object, order: Order, reload: &mut dyn FnMut())
 
 /// An operation that may store.
 #[derive(Clone, Copy)]
-pub struct Change {
-    pub address: usize,
-    pub size: usize,
-    pub op: Op,
-    pub order: Order,
+struct Change {
+    address: usize,
+    size: usize,
+    op: Op,
+    order: Order,
     /// The order of a comparison that fails.
-    pub failure: Order,
-    pub pc: usize,
+    failure: Order,
+    pc: usize,
 }
 
 /// Whether an operation on `address` is neither checked nor orders anything.
@@ -230,16 +234,15 @@ pub fn is_unseen(address: usize) -> bool {
     thread.skips(address) && !thread.is_checking()
 }
 
-/// `real` makes the operation, once, and returns whether it stored.
-pub fn change(change: Change, real: &mut dyn FnMut() -> bool) {
-    let Change {
-        address,
-        size,
-        op,
-        order,
-        failure,
-        pc,
-    } = change;
+/// `real` makes the operation, once, and returns its result and whether it stored.
+#[inline(always)]
+pub fn change<T: Default, const SIZE: usize, const OP: u8>(
+    address: usize,
+    [order, failure]: [Order; 2],
+    pc: usize,
+    real: impl Fn() -> (T, bool),
+) -> (T, bool) {
+    let op = const { Op::numbered(OP) };
     let orders_nothing = |thread: &Thread| {
         order.level() == 0
             && failure.level() == 0
@@ -248,16 +251,41 @@ pub fn change(change: Change, real: &mut dyn FnMut() -> bool) {
                 || thread.relaxed_reads.note(address)
                 || objects::find(address).is_none())
     };
-    let entered = concerned(address)
-        .filter(|thread| !orders_nothing(thread))
-        .and_then(thread::enter);
-    let done = entered.and_then(|mut entered| {
-        entered.with_task(|entered, task| change_message(entered, task, change, real))?
-    });
-    if done.is_none() {
-        fast::range(address, size, op, pc);
-        real();
+    if let Some(thread) = concerned(address).filter(|thread| !orders_nothing(thread)) {
+        let change = Change {
+            address,
+            size: SIZE,
+            op,
+            order,
+            failure,
+            pc,
+        };
+        let mut result = Default::default();
+        let mut real = || {
+            result = real();
+            result.1
+        };
+        if change_in_runtime(thread, change, &mut real).is_some() {
+            return result;
+        }
     }
+    check::<SIZE, OP>(address, pc);
+    real()
+}
+
+#[inline(never)]
+fn check<const SIZE: usize, const OP: u8>(address: usize, pc: usize) {
+    fast::sized::<SIZE, OP>(address, pc);
+}
+
+/// None if the operation is yet to be made.
+#[inline(never)]
+fn change_in_runtime(
+    thread: &'static Thread,
+    change: Change,
+    real: &mut dyn FnMut() -> bool,
+) -> Option<()> {
+    thread::enter(thread)?.with_task(|entered, task| change_message(entered, task, change, real))?
 }
 
 fn change_message(

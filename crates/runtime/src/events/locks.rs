@@ -154,7 +154,11 @@ impl Task {
         let sections = &self.belongings.sections;
         if sections.len() > 1 && sections[index].footprint.has_writes() {
             let has_changed = |it: &&Section| it.owns_pointers && it.footprint.has_writes();
-            for content in sections.iter().filter(has_changed).filter_map(Section::content) {
+            for content in sections
+                .iter()
+                .filter(has_changed)
+                .filter_map(Section::content)
+            {
                 owning::note_change(&content, &mut self.core);
             }
         }

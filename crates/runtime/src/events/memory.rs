@@ -9,7 +9,7 @@ use crate::shadow::chunk::{self, Plane};
 use crate::shadow::states::{EMPTY, Marks};
 use crate::shadow::{self, GRANULE, blocks};
 use crate::sites::{Action, NOWHERE};
-use crate::thread::{self, Entered};
+use crate::thread::{self, Entered, Route, Thread};
 
 /// Freeing writes this much of a block, and of the rest only what was accessed.
 const ALWAYS_WRITTEN: usize = 1024;
@@ -27,7 +27,7 @@ pub fn write(address: usize, size: usize, pc: usize) {
     access(address, size, Op::Write, pc);
 }
 
-#[inline]
+#[inline(never)]
 fn access(address: usize, size: usize, op: Op, pc: usize) {
     let thread = thread::current();
     if thread.is_checking() {
@@ -101,7 +101,9 @@ pub fn freed(address: usize, pc: usize) -> Option<usize> {
     let size = blocks::free(address)?.size;
     let is_checking = thread.is_checking();
     let is_simple = size < LARGE && (!thread.has_task.get() || thread.is_alone.get());
-    if let Some(mut entered) = (!is_simple).then(|| thread::enter(thread)).flatten() {
+    if is_checking && !is_simple && size <= ALWAYS_WRITTEN && !minds_frees(thread) {
+        fast::range(address, size, Op::Free, pc);
+    } else if let Some(mut entered) = (!is_simple).then(|| thread::enter(thread)).flatten() {
         entered.with_task(|entered, task| {
             task.forget_in_sections(Span {
                 start: address,
@@ -118,6 +120,14 @@ pub fn freed(address: usize, pc: usize) -> Option<usize> {
         }
     }
     Some(size)
+}
+
+/// Whether more than the block's cells must hear of a free. The thread is checking.
+#[inline]
+fn minds_frees(thread: &Thread) -> bool {
+    // SAFETY: the task is current on this thread, which is outside the runtime.
+    let task = unsafe { thread.task().as_ref() };
+    thread.route() != Route::Plain || task.is_none_or(|it| !it.belongings.withdrawn.is_empty())
 }
 
 fn write_block(entered: &mut Entered, task: &mut Task, whole: Access) {

@@ -1,7 +1,8 @@
 //! Plain accesses.
 
 use crate::check::{Op, fast};
-use crate::platform::{self, entry_point, hook};
+use crate::platform::{self, access_hook, entry_point, hook};
+use crate::thread::Thread;
 
 /// Defines the hooks of one operation, for each size and under each name.
 macro_rules! access_hooks {
@@ -14,10 +15,10 @@ macro_rules! access_hooks {
     };
     (@size $size:literal, $op:expr, $($name:literal),+) => {
         const _: () = {
-            extern "C" fn check(address: usize, pc: usize) {
-                fast::sized::<$size, { $op as u8 }>(address, pc);
+            extern "C" fn check(address: usize, pc: usize, thread: &Thread) {
+                fast::outside_window::<$size, { $op as u8 }>(address, pc, thread);
             }
-            $(hook!(concat!("__tsan_", $name, $size) => check);)+
+            $(access_hook!(concat!("__tsan_", $name, $size), 1 => check);)+
         };
     };
 }

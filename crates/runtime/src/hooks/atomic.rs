@@ -1,41 +1,38 @@
 //! Atomic operations. The compilers leave it to these hooks to carry them out.
 
 use std::ffi::c_int;
-use std::sync::atomic::Ordering::SeqCst;
+use std::sync::atomic::Ordering::{Release, SeqCst};
 
 use portable_atomic::{AtomicU8, AtomicU16, AtomicU32, AtomicU64, AtomicU128};
 
 use crate::check::Op;
 use crate::events;
-use crate::events::atomics::{self, Change, Order};
+use crate::events::atomics::{self, Order};
 use crate::platform::{caller, entry_point};
 
 /// Runs `real`, which returns the old value and whether it stored.
 #[inline(always)]
-fn change<T: Default>(
+fn change<T: Default, const SIZE: usize, const OP: u8>(
     address: usize,
-    op: Op,
-    [order, failure]: [Order; 2],
+    orders: [Order; 2],
     real: impl Fn() -> (T, bool),
 ) -> (T, bool) {
-    if atomics::is_unseen(address) {
-        return real();
+    #[inline(never)]
+    fn seen<T: Default, const SIZE: usize, const OP: u8>(
+        address: usize,
+        orders: [Order; 2],
+        real: impl Fn() -> (T, bool),
+    ) -> (T, bool) {
+        atomics::change::<T, SIZE, OP>(address, orders, caller(), real)
     }
-    let change = Change {
-        address,
-        size: size_of::<T>(),
-        op,
-        order,
-        failure,
-        pc: caller(),
-    };
-    let mut result = Default::default();
-    atomics::change(change, &mut || {
-        result = real();
-        result.1
-    });
-    result
+    match atomics::is_unseen(address) {
+        true => real(),
+        false => seen::<T, SIZE, OP>(address, orders, real),
+    }
 }
+
+const WRITE: u8 = Op::AtomicWrite as u8;
+const UPDATE: u8 = Op::AtomicUpdate as u8;
 
 macro_rules! atomic_hooks {
     ($($bits:literal $value:ty, $atomic:ty;)*) => {$(
@@ -46,12 +43,16 @@ macro_rules! atomic_hooks {
             }
 
             extern "C" fn load(address: usize, order: Order) -> $value {
-                atomics::load::<_, { size_of::<$value>() }>(address, order, caller(), || variable(address).load(SeqCst))
+                atomics::load::<_, { size_of::<$value>() }>(address, order, caller(), move || variable(address).load(SeqCst))
             }
             entry_point!(concat!("__tsan_atomic", $bits, "_load") => load);
 
             extern "C" fn store(address: usize, value: $value, order: Order) {
-                change(address, Op::AtomicWrite, [order; 2], || (variable(address).swap(value, SeqCst), true));
+                let store = move || match order.is_sequential() {
+                    true => variable(address).store(value, SeqCst),
+                    false => variable(address).store(value, Release),
+                };
+                change::<_, { $bits / 8 }, WRITE>(address, [order; 2], move || (store(), true));
             }
             entry_point!(concat!("__tsan_atomic", $bits, "_store") => store);
 
@@ -59,7 +60,7 @@ macro_rules! atomic_hooks {
                 "fetch_and" fetch_and, "fetch_or" fetch_or, "fetch_xor" fetch_xor, "fetch_nand" fetch_nand);
 
             fn compare(address: usize, expected: $value, new: $value, orders: [Order; 2]) -> ($value, bool) {
-                change(address, Op::AtomicUpdate, orders, || {
+                change::<_, { $bits / 8 }, UPDATE>(address, orders, move || {
                     let result = variable(address).compare_exchange(expected, new, SeqCst, SeqCst);
                     (result.unwrap_or_else(|found| found), result.is_ok())
                 })
@@ -84,7 +85,8 @@ macro_rules! atomic_hooks {
     (@updates $bits:literal $value:ty, $($name:literal $method:ident),+) => {$(
         const _: () = {
             extern "C" fn update(address: usize, value: $value, order: Order) -> $value {
-                change(address, Op::AtomicUpdate, [order; 2], || (variable(address).$method(value, SeqCst), true)).0
+                let update = move || (variable(address).$method(value, SeqCst), true);
+                change::<_, { $bits / 8 }, UPDATE>(address, [order; 2], update).0
             }
             entry_point!(concat!("__tsan_atomic", $bits, "_", $name) => update);
         };

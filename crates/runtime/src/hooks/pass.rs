@@ -5,7 +5,8 @@ use fastracer_core::streams::{self, Stream};
 use crate::check::ranges::{self, Source};
 use crate::check::{Op, strides};
 use crate::events;
-use crate::platform::{entry_point, hook};
+use crate::platform::{access_hook, caller, entry_point};
+use crate::thread::Thread;
 
 /// `access` holds the size of the program's own access, above two bits for the operation.
 #[inline(always)]
@@ -18,22 +19,15 @@ fn source(access: usize, pc: usize) -> Source {
     }
 }
 
-extern "C" fn range(address: usize, size: usize, access: usize, pc: usize) {
-    ranges::contiguous(address, size, source(access, pc));
+extern "C" fn range(address: usize, size: usize, access: usize, pc: usize, thread: &Thread) {
+    ranges::outside_window(address, size, source(access, pc), thread);
 }
-hook!("__fastracer_range", 3 => range);
+access_hook!("__fastracer_range", 3 => range);
 
-extern "C" fn strided(
-    first: usize,
-    size: usize,
-    stride: isize,
-    count: usize,
-    access: usize,
-    pc: usize,
-) {
-    strides::check(first, size, stride, count, source(access, pc));
+extern "C" fn strided(first: usize, size: usize, stride: isize, count: usize, access: usize) {
+    strides::check(first, size, stride, count, source(access, caller()));
 }
-hook!("__fastracer_strided", 5 => strided);
+entry_point!("__fastracer_strided" => strided);
 
 extern "C" fn independent(streams: *const Stream, count: usize, trips: usize) -> usize {
     // SAFETY: the pass has filled an array of this length on the caller's stack.

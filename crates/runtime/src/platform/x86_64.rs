@@ -113,17 +113,35 @@ macro_rules! entry_point {
     };
 }
 
-/// Exports the C symbol `$name`, which passes `$target` its return address after its one argument,
-/// or after as many as are given.
+/// Exports the one-argument C symbol `$name`, which passes `$target` its return address too.
 macro_rules! hook {
-    ($name:expr, 3 => $target:path) => {
-        $crate::platform::shim!($name => $target, "mov rcx, qword ptr [rsp]");
-    };
-    ($name:expr, 5 => $target:path) => {
-        $crate::platform::shim!($name => $target, "mov r9, qword ptr [rsp]");
-    };
     ($name:expr => $target:path) => {
         $crate::platform::shim!($name => $target, "mov rsi, qword ptr [rsp]");
+    };
+}
+
+/// Like [`hook!`], but after one or three arguments, and with the thread's state next. It returns at
+/// once if the first is an address in the window that the first two words of that state describe.
+macro_rules! access_hook {
+    ($name:expr, 1 => $target:path) => {
+        $crate::platform::access_hook!(@ $name => $target, "mov rsi, qword ptr [rsp]", "mov rdx, rax");
+    };
+    ($name:expr, 3 => $target:path) => {
+        $crate::platform::access_hook!(@ $name => $target, "mov rcx, qword ptr [rsp]", "mov r8, rax");
+    };
+    (@ $name:expr => $target:path, $($pass:literal),+) => {
+        $crate::platform::shim!(
+            $name => $target,
+            "mov rax, qword ptr [rip + fastracer_thread_words@gottpoff]",
+            "mov rax, qword ptr fs:[rax]",
+            "mov r11, rdi",
+            "sub r11, qword ptr [rax]",
+            "cmp r11, qword ptr [rax + 8]",
+            "jae 2f",
+            "ret",
+            "2:",
+            $($pass),+
+        );
     };
 }
 
@@ -134,4 +152,4 @@ macro_rules! stack_hook {
     };
 }
 
-pub(crate) use {entry_point, hook, shim, stack_hook};
+pub(crate) use {access_hook, entry_point, hook, shim, stack_hook};

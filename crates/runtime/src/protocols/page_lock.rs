@@ -23,6 +23,15 @@ pub struct Held {
 }
 
 impl PageLock {
+    /// A lock whose version starts again after the next hold.
+    #[cfg(test)]
+    #[allow(dead_code, reason = "only the model uses it")]
+    pub fn about_to_wrap() -> Self {
+        Self {
+            version: AtomicU32::new(u32::MAX - 1),
+        }
+    }
+
     /// Never waits, so a signal handler may ask for the lock that its thread holds.
     #[inline(always)]
     pub fn try_hold(&'static self) -> Option<Held> {

@@ -6,6 +6,7 @@ mod guest;
 mod hooks;
 
 use std::ffi::OsStr;
+use std::hash::BuildHasher;
 use std::os::unix::ffi::OsStrExt;
 use std::sync::atomic::{AtomicPtr, AtomicU64, AtomicUsize, Ordering};
 use std::sync::{LazyLock, Mutex, OnceLock, PoisonError};
@@ -14,6 +15,7 @@ pub use fastracer_report::options::{Engine, Options, Split};
 use fastracer_report::raw::RawModule;
 pub use fastracer_report::raw::{RawAccess, RawLock, RawMemory, RawRace, RawSpawn, Totals};
 use fastracer_report::{Reporter, Setup};
+use rustc_hash::FxBuildHasher;
 
 use crate::platform::modules;
 
@@ -27,6 +29,9 @@ static REPORTER: AtomicPtr<Mutex<Reporter>> = AtomicPtr::new(std::ptr::null_mut(
 /// The thread that is using the reporter, or 0, and its way to it.
 static USER: AtomicUsize = AtomicUsize::new(0);
 static IN_USE: AtomicPtr<Reporter> = AtomicPtr::new(std::ptr::null_mut());
+
+/// Hashes of some warnings that the reporter has.
+static WARNED: [AtomicU64; 16] = [const { AtomicU64::new(0) }; 16];
 
 /// Reads the options, and calls the program's hooks for them. A bad one ends the process.
 pub fn start() {
@@ -67,7 +72,13 @@ pub fn race(race: RawRace) -> &'static AtomicU64 {
 
 /// Adds a warning, once for each kind and message.
 pub fn warn(kind: &str, message: &str, stack: Vec<usize>, incomplete: bool) {
-    with_symbols(|reporter| reporter.warn(kind, message, &stack, incomplete));
+    // Reaching the reporter takes system calls, and a loop may warn for each of its chunks.
+    let hash = FxBuildHasher.hash_one((kind, message, incomplete)) | 1;
+    let place = &WARNED[(hash >> 32) as usize % WARNED.len()];
+    if place.load(Ordering::Relaxed) != hash {
+        with_symbols(|reporter| reporter.warn(kind, message, &stack, incomplete));
+        place.store(hash, Ordering::Relaxed);
+    }
 }
 
 /// Call this before a library is unloaded, so that its accesses keep their lines.
@@ -114,6 +125,7 @@ pub fn fail(message: &str, totals: &Totals) {
 
 /// Starts an empty report in the child of a fork.
 pub fn after_fork() {
+    WARNED.iter().for_each(|it| it.store(0, Ordering::Relaxed));
     guest::visit(|| {
         let mut parent = reporter()?.try_lock().ok();
         install(Reporter::forked(SETUP.get()?, parent.as_deref_mut()));

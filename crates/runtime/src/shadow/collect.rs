@@ -18,8 +18,7 @@ use crate::spin::SpinLock;
 use crate::thread::world::{self, Stopped};
 
 /// A collection is due after this many new states, and more where it has more to look at.
-const LEAST: usize = 8 << 10;
-const PER_SURVIVOR: usize = 2;
+const LEAST: usize = 12 << 10;
 const PER_CELL_PAGE: usize = 16;
 const PER_THREAD: usize = 1 << 10;
 /// A thread takes the addresses of this many pages at a time.
@@ -52,7 +51,7 @@ pub fn period() -> u64 {
 }
 
 pub fn is_due() -> bool {
-    let work = SURVIVORS.load(Relaxed) * PER_SURVIVOR
+    let work = SURVIVORS.load(Relaxed)
         + tiles::cell_pages() * PER_CELL_PAGE
         + tiles::tile_pages() / 2
         + world::thread_count() * PER_THREAD;

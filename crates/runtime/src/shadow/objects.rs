@@ -15,6 +15,11 @@ use crate::spin::{Locked, SpinLock};
 static SEGMENTS: Segments<Object> = Segments::new();
 static SLAB: Slab<Object> = Slab::new(&SEGMENTS);
 
+/// A serial is the object's number and, above that, how often the number was used.
+const ONE_USE: u64 = 1 << 28;
+/// Higher serials would be taken for owners.
+const SERIALS: u64 = 1 << 63;
+
 /// Objects are reused but never freed, so a program that races with their end harms nothing.
 #[derive(Default)]
 pub struct Object {
@@ -114,10 +119,9 @@ impl Spare {
         }
         let number = *self.0.last()?;
         let object = SLAB.get(number);
-        // The number, and above it how often that was used.
         object
             .serial
-            .store((object.serial() | u64::from(number)) + (1 << 28), Relaxed);
+            .store((object.serial() | u64::from(number)) + ONE_USE, Relaxed);
         object.offset.store((address % GRANULE) as u8, Relaxed);
         chunk.mark_used(Plane::Objects, address);
         let head = chunk.object(address);
@@ -163,5 +167,24 @@ fn drop_chain(first: u32) {
     for &number in &numbers {
         *SLAB.get(number).content.lock() = Content::default();
     }
-    SLAB.give_back(numbers);
+    let has_uses_left = |&number: &u32| SLAB.get(number).serial() < SERIALS - ONE_USE;
+    SLAB.give_back(numbers.into_iter().filter(has_uses_left));
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_object_whose_serial_is_at_its_end_is_not_used_again() {
+        let mut numbers = Vec::new();
+        SLAB.refill(&mut numbers);
+        let (worn, other) = (numbers[0], numbers[1]);
+        let last = (SERIALS - ONE_USE) | u64::from(worn);
+        SLAB.get(worn).serial.store(last, Relaxed);
+        [worn, other].into_iter().for_each(drop_chain);
+        numbers.clear();
+        SLAB.refill(&mut numbers);
+        assert!(numbers.contains(&other) && !numbers.contains(&worn));
+    }
 }

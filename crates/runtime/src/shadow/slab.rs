@@ -8,7 +8,8 @@ use crate::limits;
 use crate::spin::SpinLock;
 
 const SEGMENT: usize = 1 << 10;
-const SEGMENTS: usize = 1 << 18;
+/// With this many segments, a number has 28 bits.
+const MOST_SEGMENTS: usize = 1 << 18;
 /// Threads take and return numbers this many at a time.
 const BATCH: usize = 128;
 
@@ -16,14 +17,14 @@ const BATCH: usize = 128;
 const FIRST: u32 = 2;
 
 /// An item that is given back stays a valid `T`.
-pub struct Slab<T: 'static> {
-    segments: &'static Segments<T>,
+pub struct Slab<T: 'static, const SEGMENTS: usize = MOST_SEGMENTS> {
+    segments: &'static Segments<T, SEGMENTS>,
     len: AtomicU32,
     free: SpinLock<Vec<u32>>,
 }
 
-impl<T: Default> Slab<T> {
-    pub const fn new(segments: &'static Segments<T>) -> Self {
+impl<T: Default, const SEGMENTS: usize> Slab<T, SEGMENTS> {
+    pub const fn new(segments: &'static Segments<T, SEGMENTS>) -> Self {
         Self {
             segments,
             len: AtomicU32::new(0),
@@ -90,10 +91,30 @@ impl<T: Default> Slab<T> {
 }
 
 /// A static of its own, since one that is all zeros takes no room in the file.
-pub struct Segments<T>([AtomicPtr<T>; SEGMENTS]);
+pub struct Segments<T, const SEGMENTS: usize = MOST_SEGMENTS>([AtomicPtr<T>; SEGMENTS]);
 
-impl<T> Segments<T> {
+impl<T, const SEGMENTS: usize> Segments<T, SEGMENTS> {
     pub const fn new() -> Self {
         Self([const { AtomicPtr::new(null_mut()) }; SEGMENTS])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::*;
+
+    #[test]
+    fn numbers_of_eleven_bits_run_out_and_say_so() {
+        static SEGMENTS: Segments<u8, 2> = Segments::new();
+        let (slab, mut numbers) = (Slab::new(&SEGMENTS), Vec::new());
+        for _ in 0..4 * SEGMENT / BATCH {
+            slab.refill(&mut numbers);
+        }
+        let all = BTreeSet::from_iter(FIRST..2 * SEGMENT as u32);
+        assert_eq!(numbers.len(), all.len());
+        assert_eq!(BTreeSet::from_iter(numbers), all);
+        assert!(limits::is_exhausted());
     }
 }

@@ -102,6 +102,9 @@ impl Entered {
         if task.core.take_doubt() {
             self.findings.doubt(Doubt::Blur, task.origin.site);
         }
+        if task.core.is_out_of_time() {
+            self.findings.doubt(Doubt::Clock, task.origin.site);
+        }
         let (thread, stack) = (self.thread, &self.stack);
         thread.counting.set(std::ptr::null_mut());
         thread.checked_ranges.forget();

@@ -28,7 +28,8 @@ use crate::shadow::chunk::Directory;
 
 #[repr(C)]
 pub struct Thread {
-    /// Accesses in this window need no check. It is the unshared stack, or all memory.
+    /// Accesses in this window need no check. It is the unshared stack, or all memory. The hooks
+    /// find it by its place.
     skip_start: Cell<usize>,
     skip_len: AtomicUsize,
     pub directory: Directory,
