@@ -59,3 +59,14 @@ fn memory_follows_live_data() {
         );
     }
 }
+
+#[test]
+fn ranges_and_strides_are_exact_to_the_byte() {
+    let project = built("fastracer cc -O1 shapes.c -o shapes");
+    for history in ["history=8", "history=0"] {
+        let outcome = project
+            .shell(&format!("FASTRACER_OPTIONS={history} ./shapes 250"))
+            .succeeds();
+        assert_eq!(outcome.stdout, "");
+    }
+}

@@ -12,7 +12,7 @@ use crate::spin::SpinLock;
 
 /// Past this many sites, callers no longer tell new ones apart.
 const MANY: usize = 1 << 20;
-const CACHED: usize = 1024;
+const CACHED: usize = 4096;
 
 /// No site: the origin of the first task, and where libraries allocate.
 pub const NOWHERE: u32 = 0;
@@ -74,12 +74,9 @@ pub struct Recent(Box<[Known; CACHED]>);
 
 impl Recent {
     pub fn new() -> Self {
-        let unknown = Known {
-            key: 0,
-            number: NOWHERE,
-            is_terse: false,
-        };
-        Self(Box::new([unknown; CACHED]))
+        let layout = std::alloc::Layout::new::<[Known; CACHED]>();
+        // SAFETY: zeros are unknown sites, and our allocator never returns null.
+        Self(unsafe { Box::from_raw(std::alloc::alloc_zeroed(layout).cast()) })
     }
 
     /// `code` is a hash of the instruction, and `context` of all else that tells sites apart.

@@ -5,7 +5,7 @@
 use std::sync::atomic::Ordering::Acquire;
 
 use super::cache::{Query, UNCHANGED};
-use super::ranges::{self, Source};
+use super::ranges;
 use super::{Op, bytes_of, slow};
 use crate::shadow::chunk::Chunk;
 use crate::shadow::{GRANULE, cell};
@@ -25,7 +25,10 @@ pub fn sized<const SIZE: usize, const OP: u8>(address: usize, pc: usize) {
 pub fn outside_window<const SIZE: usize, const OP: u8>(address: usize, pc: usize, thread: &Thread) {
     let op = const { Op::numbered(OP) };
     if SIZE > GRANULE {
-        return ranges::outside_window(address, SIZE, Source { op, pc, size: SIZE }, thread);
+        if !ranges::is_covered(address, SIZE, pc, op, thread) {
+            ranges::uncovered(address, SIZE, pc, SIZE, op);
+        }
+        return;
     }
     if address % GRANULE + SIZE > GRANULE {
         return ranges::contiguous(address, SIZE, pc, SIZE, op);

@@ -33,18 +33,18 @@ pub enum Op {
 }
 
 impl Op {
-    /// Undoes `as u8`, for generic parameters.
+    /// Undoes `as u8`.
+    #[inline(always)]
     pub const fn numbered(number: u8) -> Self {
-        use Op::*;
-        [
-            Read,
-            Write,
-            Update,
-            Free,
-            AtomicRead,
-            AtomicWrite,
-            AtomicUpdate,
-        ][number as usize]
+        match number {
+            0 => Self::Read,
+            1 => Self::Write,
+            2 => Self::Update,
+            3 => Self::Free,
+            4 => Self::AtomicRead,
+            5 => Self::AtomicWrite,
+            _ => Self::AtomicUpdate,
+        }
     }
 
     pub fn kind(self) -> Kind {

@@ -24,30 +24,45 @@ pub struct Source {
 /// Up to this many bytes are as a rule one structure or a short row, and often read again.
 pub const SHORT: usize = 12 * GRANULE;
 
-/// Checks an access of any size, at an address that the calling thread does not skip. This stage
-/// settles a short one whose granules are wholly covered.
+/// Whether a range is short, and each of its granules is known to need no record at all.
 #[inline(always)]
-pub fn outside_window(
-    address: usize,
-    len: usize,
-    Source { op, pc, size }: Source,
-    thread: &Thread,
-) {
-    if len.wrapping_sub(1) >= SHORT || address % PAGE + len > PAGE {
-        return long(address, len, pc, size, op);
+pub fn is_covered(address: usize, len: usize, pc: usize, op: Op, thread: &Thread) -> bool {
+    if len > SHORT || address % PAGE + len > PAGE {
+        return false;
     }
     let Some(chunk) = thread.directory.find(address) else {
-        return long(address, len, pc, size, op);
+        return false;
     };
     // SAFETY: the thread's directory found a chunk.
     let covers = unsafe { Query::new(thread, thread.salt.get(), pc, op) }.covers();
-    let (end, mut known) = (address + len, u64::MAX);
-    for slot in chunk.cells_in_page(address..end) {
+    let mut known = u64::MAX;
+    // SAFETY: the range lies in one page.
+    for slot in unsafe { chunk.cells_in_page(address, len) } {
         let old = slot.load(Acquire);
         if old != known && covers.bytes_of(old) != u8::MAX {
-            return short(address, end, pc, size, op, chunk);
+            return false;
         }
         known = old;
+    }
+    true
+}
+
+/// Checks an access of any size.
+#[inline(never)]
+pub extern "C" fn contiguous(address: usize, len: usize, pc: usize, size: usize, op: Op) {
+    let thread = thread::current();
+    if !thread.skips(address) && !is_covered(address, len, pc, op, thread) {
+        uncovered(address, len, pc, size, op);
+    }
+}
+
+/// [`contiguous`], at an address that the thread does not skip.
+#[inline(always)]
+pub fn uncovered(address: usize, len: usize, pc: usize, size: usize, op: Op) {
+    let is_short = (1..=SHORT).contains(&len) && address % PAGE + len <= PAGE;
+    match thread::current().directory.find(address) {
+        Some(chunk) if is_short => short(address, address + len, pc, size, op, chunk),
+        _ => long(address, len, pc, size, op),
     }
 }
 
@@ -102,15 +117,6 @@ extern "C" fn short(
     let next = (address | (GRANULE - 1)) + 1;
     if next < end {
         contiguous(next, end - next, pc, size, op);
-    }
-}
-
-/// Checks an access of any size.
-#[inline(never)]
-pub extern "C" fn contiguous(address: usize, len: usize, pc: usize, size: usize, op: Op) {
-    let thread = thread::current();
-    if !thread.skips(address) {
-        outside_window(address, len, Source { op, pc, size }, thread);
     }
 }
 

@@ -146,6 +146,7 @@ impl Page<'_> {
         let query = unsafe { Query::new(thread, thread.salt.get(), pc, op) };
         let slot = self.chunk.cell(address);
         if self.chunk.tile(address).get() != ELSEWHERE && self.holder.hold(self.chunk, address) {
+            self.chunk.prepare_pages_after(address);
             self.chunk.split_held(address);
         }
         let old = slot.load(Acquire);

@@ -18,7 +18,7 @@ use crate::shadow::tiles::TILE;
 use crate::thread::Thread;
 
 /// Finding the end of a run pays only if it has this many cells.
-const SHORT_RUN: usize = 6;
+const SHORT_RUN: usize = 4;
 
 /// It may hold a page's lock, so drop it before waiting.
 pub struct Sweep<'a> {
@@ -105,8 +105,14 @@ impl<'a> Sweep<'a> {
         // Cells, and what the access makes of them. A change is here only while the lock is held.
         let mut known = [(u64::MAX, u64::MAX); 16];
         let mut is_held = self.holder.holds(address);
+        let (mut last, mut run) = (u32::MAX, 0);
         for slot in chunk.cells(range) {
             let old = slot.load(Acquire);
+            let is_alike = cell::state(old) == std::mem::replace(&mut last, cell::state(old));
+            run = if is_alike { run + 1 } else { 0 };
+            if run == 2 * SHORT_RUN {
+                break;
+            }
             let place = &mut known[(old ^ old >> 32) as usize % 16];
             if place.0 != old {
                 match query.verdict(u8::MAX, old).map(|it| it.target()) {

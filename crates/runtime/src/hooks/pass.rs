@@ -20,7 +20,14 @@ fn source(access: usize, pc: usize) -> Source {
 }
 
 extern "C" fn range(address: usize, size: usize, access: usize, pc: usize, thread: &Thread) {
-    ranges::outside_window(address, size, source(access, pc), thread);
+    #[inline(never)]
+    extern "C" fn uncovered(address: usize, len: usize, access: usize, pc: usize) {
+        let Source { op, size, .. } = source(access, pc);
+        ranges::uncovered(address, len, pc, size, op);
+    }
+    if !ranges::is_covered(address, size, pc, source(access, pc).op, thread) {
+        uncovered(address, size, access, pc);
+    }
 }
 access_hook!("__fastracer_range", 3 => range);
 

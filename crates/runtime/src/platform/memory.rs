@@ -42,3 +42,12 @@ pub unsafe fn discard(address: NonNull<u8>, size: usize) {
     // SAFETY: the caller gives the contents up.
     unsafe { libc::syscall(libc::SYS_madvise, address.as_ptr(), size, advice) };
 }
+
+/// Gives pages memory of their own, as writing to each would. Kernels before 5.14 do nothing.
+pub fn populate(address: NonNull<u8>, size: usize) {
+    let advice = libc::MADV_POPULATE_WRITE as usize;
+    // SAFETY: this changes no contents.
+    super::keeping_errno(|| unsafe {
+        libc::syscall(libc::SYS_madvise, address.as_ptr(), size, advice)
+    });
+}

@@ -25,7 +25,7 @@ use linkage::IMPORT_RELOCATIONS;
 pub(crate) use linkage::weak_function;
 pub(crate) use local::local_word;
 pub use machine_code::{calls_any, result_is_unused};
-pub use memory::{PAGE_SIZE, discard, map_zeroed, unmap};
+pub use memory::{PAGE_SIZE, discard, map_zeroed, populate, unmap};
 pub use rebind::{Exports, Imports};
 pub use signals::*;
 pub use thread::{

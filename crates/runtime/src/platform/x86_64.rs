@@ -1,6 +1,6 @@
 //! What is specific to x86-64: the thread's words, and entry points that know their caller.
 
-use std::arch::x86_64::{_mm_set1_epi64x, _mm_storeu_si128};
+use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch, _mm_set1_epi64x, _mm_storeu_si128};
 use std::arch::{asm, global_asm};
 use std::sync::atomic::AtomicU64;
 
@@ -68,6 +68,12 @@ pub fn stack_pointer() -> usize {
     // SAFETY: only reads a register.
     unsafe { asm!("mov {}, rsp", out(reg) pointer, options(nomem, nostack, preserves_flags)) };
     pointer
+}
+
+#[inline(always)]
+pub fn prefetch<T>(place: &T) {
+    // SAFETY: every x86-64 has SSE.
+    unsafe { _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(place).cast()) }
 }
 
 /// Stores `value` in both words with one instruction, which tears neither.

@@ -4,6 +4,7 @@
 //! They store only states that a cache names, and those stay.
 
 use std::cell::UnsafeCell;
+use std::ops::RangeInclusive;
 use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicU32, AtomicU64, AtomicUsize};
 
@@ -18,8 +19,9 @@ use crate::spin::SpinLock;
 use crate::thread::world::{self, Stopped};
 
 /// A collection is due after this many new states, and more where it has more to look at.
-const LEAST: usize = 12 << 10;
-const PER_CELL_PAGE: usize = 16;
+const LEAST: usize = 10 << 10;
+/// It rises with each collection, so only a program that needs many trades memory for fewer.
+const PER_CELL_PAGE: RangeInclusive<u64> = 3..=24;
 const PER_THREAD: usize = 1 << 10;
 /// A thread takes the addresses of this many pages at a time.
 const SHARE: usize = 16 * PAGE;
@@ -51,8 +53,9 @@ pub fn period() -> u64 {
 }
 
 pub fn is_due() -> bool {
+    let per_page = (PER_CELL_PAGE.start() + collections()).min(*PER_CELL_PAGE.end());
     let work = SURVIVORS.load(Relaxed)
-        + tiles::cell_pages() * PER_CELL_PAGE
+        + tiles::cell_pages() * per_page as usize
         + tiles::tile_pages() / 2
         + world::thread_count() * PER_THREAD;
     MADE.load(Relaxed) > LEAST + work
@@ -173,7 +176,7 @@ struct Collector<'a> {
 }
 
 impl Collector<'_> {
-    /// The page's lock keeps a tile from being split while its state changes.
+    /// With the page's lock, no tile is split meanwhile, and an exchange that this undoes is repeated.
     fn rewrite(&mut self, chunk: &'static Chunk, page: usize) {
         let _held = chunk.lock(page).hold();
         for address in (page..page + PAGE).step_by(TILE) {
@@ -189,17 +192,24 @@ impl Collector<'_> {
     #[inline]
     fn rewrite_cells(&mut self, cells: &[AtomicU64]) {
         let heirs = self.work.heirs.as_slice();
-        for slot in cells {
+        // Most stay. The states of the others are fetched side by side.
+        let mut others = 0u64;
+        for (index, slot) in cells.iter().enumerate() {
+            let number = cell::state(slot.load(Relaxed));
+            others |= u64::from(heirs[number as usize].load(Relaxed) != number) << index;
+        }
+        let slots = || {
+            let rest =
+                std::iter::successors(Some(others), |bits| Some(bits & bits.wrapping_sub(1)));
+            rest.map_while(|bits| cells.get(bits.trailing_zeros() as usize))
+        };
+        slots().for_each(|slot| states::prefetch(cell::state(slot.load(Relaxed))));
+        for slot in slots() {
             let old = slot.load(Relaxed);
             let number = cell::state(old);
-            if heirs[number as usize].load(Relaxed) == number {
-                continue;
-            }
             let heir = self.heir_of(number);
-            // A thread with no state may be clearing the cell. Old history on fresh memory is a
-            // false alarm, so this must not undo that.
             if heir != number {
-                let _ = slot.compare_exchange(old, with_heir(old, heir), AcqRel, Relaxed);
+                slot.store(with_heir(old, heir), Release);
             }
         }
     }

@@ -11,6 +11,7 @@ use fastracer_core::locks::Lockset;
 
 use super::slab::{Segments, Slab};
 use super::{cell, chunk, collect};
+use crate::platform;
 
 /// The state of memory that nothing is known about.
 pub const EMPTY: u32 = 1;
@@ -156,6 +157,15 @@ pub unsafe fn get<'a>(number: u32) -> &'a State {
     unsafe { &*SLAB.get_unchecked(number).0.get() }
 }
 
+/// Starts to fetch a state that a cell names.
+#[inline(always)]
+pub(super) fn prefetch(number: u32) {
+    // SAFETY: a cell names only numbers that exist, and nothing is read.
+    let state = unsafe { &*SLAB.get_unchecked(number).0.get() };
+    platform::prefetch(state);
+    platform::prefetch(&state.inline[1]);
+}
+
 /// The state of `address`, if it has a shadow.
 ///
 /// # Safety
@@ -171,6 +181,8 @@ pub struct Maker {
     /// The top of each one's hash, and its number.
     recent: Box<[(u32, u32); REMEMBERED]>,
     spare: Vec<u32>,
+    /// How many entries it has stored outside their states since it last took numbers.
+    spilled: usize,
     keeper: Keeper,
     /// The keeper of the last period, which a collection in progress still needs.
     earlier_keeper: Keeper,
@@ -189,6 +201,7 @@ impl Maker {
                 .try_into()
                 .expect("the length fits"),
             spare,
+            spilled: 0,
             keeper: Keeper::new(0),
             earlier_keeper: Keeper::new(0),
             refilled: false,
@@ -256,6 +269,9 @@ impl Maker {
         if state.is_marked || marks.hash() != 0 {
             state.mark(marks);
         }
+        if entries.len() > INLINE {
+            self.spilled += entries.len();
+        }
         for (place, draft) in state.room_for(entries.len()).iter_mut().zip(entries) {
             // SAFETY: each collection keeps the states that it does not free.
             place.write(unsafe { self.keeper.store(*draft) });
@@ -272,7 +288,8 @@ impl Maker {
     #[cold]
     fn refill(&mut self) -> Option<u32> {
         SLAB.refill(&mut self.spare);
-        MADE.fetch_add(self.spare.len(), Relaxed);
+        let spilled = std::mem::take(&mut self.spilled) * size_of::<Entry>() / size_of::<State>();
+        MADE.fetch_add(self.spare.len() + spilled, Relaxed);
         self.refilled = true;
         self.spare.pop()
     }

@@ -18,6 +18,9 @@ pub const TILE: usize = 64 * GRANULE;
 /// Clearing this much at once gives the pages back instead.
 const DISCARD_FROM: usize = 1 << 20;
 
+/// How many bytes of cells are made ready at once.
+const PREPARED: usize = 16 * PAGE;
+
 static CELL_PAGES: AtomicUsize = AtomicUsize::new(0);
 static TILE_PAGES: AtomicUsize = AtomicUsize::new(0);
 
@@ -83,14 +86,14 @@ impl Chunk {
         &self.cells[chunk::indices(range, GRANULE)]
     }
 
-    /// The cells of a range that is not empty, and lies in one page.
+    /// # Safety
+    /// The range lies in one page.
     #[inline(always)]
-    pub fn cells_in_page(&self, range: Range<usize>) -> &[AtomicU64] {
-        let (first, last) = (
-            range.start % CHUNK / GRANULE,
-            (range.end - 1) % CHUNK / GRANULE,
-        );
-        self.cells.get(first..=last).unwrap_or_default()
+    pub unsafe fn cells_in_page(&self, address: usize, len: usize) -> &[AtomicU64] {
+        let count = (address % GRANULE + len + (GRANULE - 1)) >> GRANULE.ilog2();
+        let first = address % CHUNK / GRANULE;
+        // SAFETY: by the caller's word, the range ends within the chunk.
+        unsafe { self.cells.get_unchecked(first..first + count) }
     }
 
     #[inline(always)]
@@ -171,8 +174,28 @@ impl Chunk {
 
     #[cold]
     fn split(&'static self, address: usize) {
+        self.prepare_pages_after(address);
         let _held = self.lock(address).hold();
         self.split_held(address);
+    }
+
+    /// Call this before the split for an access that has looked at the cell itself. That maps the
+    /// zero page, and the first store then interrupts all threads. So when such accesses move from
+    /// page to page, the next few are made ready at once.
+    pub fn prepare_pages_after(&self, address: usize) {
+        let page = address % CHUNK / PAGE * PAGE;
+        let is_split = |page: usize| page < CHUNK && self.is_used(Plane::Cells, page);
+        let follows =
+            |step: isize| (1..=2).all(|back| is_split(page.wrapping_add_signed(-back * step)));
+        if is_split(page) || !page.is_multiple_of(PREPARED) {
+            return;
+        }
+        let pages = match (follows(PAGE as isize), follows(-(PAGE as isize))) {
+            (true, _) => page..CHUNK.min(page + PREPARED + PAGE),
+            (_, true) if page > 0 => page - PREPARED..page,
+            _ => return,
+        };
+        platform::populate(NonNull::from(self.cell(pages.start)).cast(), pages.len());
     }
 
     pub fn break_locks_open(&self) {
@@ -194,10 +217,14 @@ impl Chunk {
 
     #[inline(always)]
     pub fn set_cells_in_page(&'static self, Range { mut start, end }: Range<usize>, value: u64) {
+        // A thread with no state may meet a collection, whose stores would undo its own.
+        let is_in_runtime = crate::thread::current().has_state();
         while start < end {
             let stop = end.min((start | (TILE - 1)) + 1);
             match self.tile(start).get() {
-                ELSEWHERE => fill(self.cells_from(start, (stop - start) / GRANULE), value),
+                ELSEWHERE if is_in_runtime => {
+                    fill(self.cells_from(start, (stop - start) / GRANULE), value)
+                }
                 shared if shared == value => {}
                 _ => self.set_in_tile(start..stop, value),
             }
