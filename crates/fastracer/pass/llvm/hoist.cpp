@@ -7,15 +7,6 @@
 namespace fastracer {
 namespace {
 
-bool isKnownBefore(const SCEV *value, Loop &loop, ScalarEvolution &evolution) {
-    auto isOfFinishedLoop = [&](const SCEV *part) {
-        auto *recurrence = dyn_cast<SCEVAddRecExpr>(part);
-        return recurrence && !recurrence->getLoop()->contains(&loop);
-    };
-    return value && !isa<SCEVCouldNotCompute>(value) && evolution.isLoopInvariant(value, &loop) &&
-           !SCEVExprContains(value, isOfFinishedLoop);
-}
-
 /// Climbs from `block` to one that every whole iteration passes, and adds the conditions on the
 /// way to `when`. This sees through the test that skips an empty inner loop.
 const BasicBlock *climbConditions(const BasicBlock *block, const SCEV *&when, Loop &loop, LoopAnalyses analyses) {
@@ -74,6 +65,15 @@ bool precedesAllExits(const BasicBlock *block, Loop &loop, const DominatorTree &
 }
 
 } // namespace
+
+bool isKnownBefore(const SCEV *value, Loop &loop, ScalarEvolution &evolution) {
+    auto isOfFinishedLoop = [&](const SCEV *part) {
+        auto *recurrence = dyn_cast<SCEVAddRecExpr>(part);
+        return recurrence && !recurrence->getLoop()->contains(&loop);
+    };
+    return value && !isa<SCEVCouldNotCompute>(value) && evolution.isLoopInvariant(value, &loop) &&
+           !SCEVExprContains(value, isOfFinishedLoop);
+}
 
 const SCEV *tripsOf(const BasicBlock *block, Loop &loop, LoopAnalyses analyses) {
     ScalarEvolution &evolution = analyses.evolution;

@@ -33,6 +33,9 @@ struct Sweep {
     static std::optional<Sweep> of(const Check &check, Loop &loop, LoopAnalyses analyses);
 };
 
+/// Whether `value` is the same in all trips of `loop`, and cheap to compute before it.
+bool isKnownBefore(const SCEV *value, Loop &loop, ScalarEvolution &evolution);
+
 /// How often `block` runs, given that every iteration that does not leave the loop passes it.
 const SCEV *tripsOf(const BasicBlock *block, Loop &loop, LoopAnalyses analyses);
 

@@ -91,7 +91,8 @@ bool erasesLines(StringRef pass) {
 
 void keepLines(PassInstrumentationCallbacks &callbacks) {
     // It moves a load into the callers, and gives it the line of the call.
-    callbacks.registerShouldRunOptionalPassCallback([](StringRef pass, Any) { return pass != "ArgumentPromotionPass"; });
+    callbacks.registerShouldRunOptionalPassCallback(
+        [](StringRef pass, Any) { return pass != "ArgumentPromotionPass"; });
     auto notes = std::make_shared<Notes>();
     callbacks.registerBeforeNonSkippedPassCallback([notes](StringRef pass, Any unit) {
         if (!erasesLines(pass)) return;

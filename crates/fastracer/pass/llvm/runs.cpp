@@ -96,13 +96,40 @@ std::optional<int64_t> guessStride(const Check &check, const Loop &loop, LoopAna
     return step->getAPInt().getSExtValue();
 }
 
+/// A check whose bytes are gathered into runs.
+struct Walk {
+    Check check;
+    /// Its stride, if that leaves gaps.
+    std::optional<int64_t> stride = std::nullopt;
+    /// If one run is sure to last for its innermost loop: where it starts, and the way into that loop.
+    Value *first = nullptr;
+    Instruction *entry = nullptr;
+    bool isDownward = false;
+};
+
+/// Finds out whether the walk is steady, as in a search, or a loop that may fail a bounds check.
+void findStart(Walk &walk, Loop &loop, const Barriers &barriers, LoopAnalyses analyses) {
+    ScalarEvolution &evolution = analyses.evolution;
+    std::optional<int64_t> size = walk.check.fixedSize();
+    auto *moving = dyn_cast<SCEVAddRecExpr>(evolution.getSCEV(walk.check.address));
+    if (!size || !moving || moving->getLoop() != &loop || barriers.anyIn(loop) ||
+        !analyses.dominators.dominates(walk.check.call->getParent(), loop.getLoopLatch()))
+        return;
+    auto *step = dyn_cast<SCEVConstant>(moving->getStepRecurrence(evolution));
+    if (!step || step->getAPInt().abs().ugt(*size) || !isKnownBefore(moving->getStart(), loop, evolution)) return;
+    auto first = expandBefore(loop, moving->getStart(), evolution);
+    if (!first) return;
+    walk.first = first->front();
+    walk.entry = loop.getLoopPreheader()->getTerminator();
+    walk.isDownward = step->getAPInt().isNegative();
+}
+
 /// A loop and the checks that keep their state across its iterations.
 struct Region {
     Instruction *entry;
     SmallVector<Instruction *> barriers, exits;
     SmallVector<Check> repeating;
-    /// Each with its stride, if that leaves gaps.
-    SmallVector<std::pair<Check, std::optional<int64_t>>> walking;
+    SmallVector<Walk> walking;
 
     Region(Loop &loop, const Barriers &all) : entry(loop.getLoopPreheader()->getTerminator()) {
         for (BasicBlock *block : loop.blocks()) {
@@ -154,7 +181,8 @@ public:
         for (Instruction *barrier : region.barriers) clear(keys.front().first, barrier);
     }
 
-    void gather(Check check, const Region &region) {
+    void gather(Walk walk, const Region &region) {
+        Check &check = walk.check;
         branchOnCondition(check);
         AllocaInst *low = variable(region), *high = variable(region);
         auto flush = [&](Instruction *position) {
@@ -168,18 +196,29 @@ public:
             run.insertBefore(position);
         };
 
+        // Begins a run at `start..end` before `position`, unless that touches the one that there is.
+        auto restartIfApart = [&](Value *start, Value *end, Instruction *position) {
+            Value *isApart =
+                builder.CreateOr(builder.CreateICmpUGT(start, load(high)), builder.CreateICmpULT(end, load(low)));
+            flush(SplitBlockAndInsertIfThen(isApart, position, false, rarely()));
+            builder.CreateStore(start, low);
+            builder.CreateStore(end, high);
+        };
+
+        if (walk.first) {
+            builder.SetInsertPoint(walk.entry);
+            Value *edge = builder.CreatePtrToInt(walk.first, word());
+            if (walk.isDownward) edge = builder.CreateAdd(edge, check.size);
+            restartIfApart(edge, edge, walk.entry);
+        }
         builder.SetInsertPoint(check.call);
         Value *start = builder.CreatePtrToInt(check.address, word()), *end = builder.CreateAdd(start, check.size);
-        Value *isApart =
-            builder.CreateOr(builder.CreateICmpUGT(start, load(high)), builder.CreateICmpULT(end, load(low)));
-        Instruction *restart, *extend;
-        SplitBlockAndInsertIfThenElse(isApart, check.call, &restart, &extend, rarely());
-        flush(restart);
-        builder.CreateStore(start, low);
-        builder.CreateStore(end, high);
-        builder.SetInsertPoint(extend);
-        builder.CreateStore(builder.CreateBinaryIntrinsic(Intrinsic::umin, start, load(low)), low);
-        builder.CreateStore(builder.CreateBinaryIntrinsic(Intrinsic::umax, end, load(high)), high);
+        if (!walk.first) restartIfApart(start, end, check.call);
+        builder.SetInsertPoint(check.call);
+        if (!walk.first || walk.isDownward)
+            builder.CreateStore(builder.CreateBinaryIntrinsic(Intrinsic::umin, start, load(low)), low);
+        if (!walk.first || !walk.isDownward)
+            builder.CreateStore(builder.CreateBinaryIntrinsic(Intrinsic::umax, end, load(high)), high);
         check.call->eraseFromParent();
 
         for (Instruction *exit : region.exits) flush(exit);
@@ -274,7 +313,8 @@ void gatherRuns(Function &function, const Barriers &barriers, LoopAnalyses analy
             if (motion == Motion::Still || region->hasRoomForRun()) widest = region.get();
         }
         if (widest && motion == Motion::Still) widest->repeating.push_back(check);
-        if (widest && motion == Motion::Walks) widest->walking.push_back({check, stride});
+        if (widest && motion == Motion::Walks)
+            findStart(widest->walking.emplace_back(Walk{check, stride}), *innermost, barriers, analyses);
     }
 
     SmallVector<Instruction *> anchors;
@@ -282,8 +322,8 @@ void gatherRuns(Function &function, const Barriers &barriers, LoopAnalyses analy
     Rewriter rewriter(function);
     for (auto &[loop, region] : regions) {
         for (const Check &check : region->repeating) rewriter.skipRepeats(check, *region);
-        for (auto &[check, stride] : region->walking)
-            stride ? rewriter.gatherAtStride(check, *stride, *region) : rewriter.gather(check, *region);
+        for (const Walk &walk : region->walking)
+            walk.stride ? rewriter.gatherAtStride(walk.check, *walk.stride, *region) : rewriter.gather(walk, *region);
     }
     for (Instruction *anchor : anchors) anchor->eraseFromParent();
     rewriter.promoteVariables();

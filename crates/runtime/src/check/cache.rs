@@ -11,6 +11,8 @@ use std::ops::RangeInclusive;
 use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed};
 use std::sync::atomic::{AtomicU64, AtomicUsize, compiler_fence};
 
+use fastracer_core::history::Kind;
+
 use super::{Op, code};
 use crate::shadow::alike::Alike;
 use crate::shadow::cell;
@@ -214,8 +216,7 @@ impl<'a> Query<'a> {
     pub fn covers(self) -> Covers<'a> {
         let is_terse = self.cache().terse_place(self.pc).get() == self.pc as u32;
         let own = code(self.pc, Op::Read, 0) ^ self.thread.calls.context.get();
-        let kind = (self.op as u64 + 1).wrapping_mul(0xd6e8_feb8_6659_fd93);
-        let place = select_unpredictable(is_terse, 0, own) ^ kind;
+        let place = select_unpredictable(is_terse, 0, own) ^ hash_of(self.op.kind());
         Covers {
             thread: self.thread,
             access: place ^ self.salt,
@@ -245,6 +246,15 @@ impl<'a> Query<'a> {
     #[inline(always)]
     pub fn remember(self, bytes: u8, cell: u64, verdict: Verdict) {
         self.cache().put(self.transition_key(bytes, cell), verdict);
+    }
+
+    /// Notes that a terse access of `kind` needs no record on these bytes of a cell that the task
+    /// has just made.
+    #[inline(always)]
+    pub fn remember_own(self, kind: Kind, bytes: u8, cell: u64) {
+        let key = key(hash_of(kind) ^ self.salt, cell, self.iteration());
+        let cover = Verdict::new(COVER | u32::from(bytes), 0..=u16::MAX);
+        self.cache().put(key, cover);
     }
 
     /// Notes that the access neither changes these bytes nor races on them.
@@ -288,4 +298,9 @@ impl Covers<'_> {
 fn key(access: u64, cell: u64, iteration: u32) -> u64 {
     let is_own_iteration = cell::tag(cell) == iteration;
     access ^ u64::from(cell::state(cell).wrapping_mul(2) + u32::from(is_own_iteration))
+}
+
+#[inline(always)]
+fn hash_of(kind: Kind) -> u64 {
+    (kind as u64 + 1).wrapping_mul(0xd6e8_feb8_6659_fd93)
 }

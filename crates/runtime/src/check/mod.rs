@@ -47,6 +47,7 @@ impl Op {
         }
     }
 
+    #[inline(always)]
     pub fn kind(self) -> Kind {
         match self {
             Self::Read => Kind::Read,

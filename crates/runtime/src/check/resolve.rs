@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use fastracer_core::history::{self, Brief, Draft, Label, Outcome, Pair};
+use fastracer_core::history::{self, Brief, Draft, Kind, Label, Outcome, Pair};
 
 use super::cache::{Query, UNCHANGED, Verdict};
 use super::ranges::Source;
@@ -259,6 +259,12 @@ fn remember(
         query.remember_cover(bytes, question.old, validity.tags);
     } else {
         query.remember(bytes, question.old, Verdict::new(target, validity.tags));
+        // What a task has written it often reads and writes again, from many instructions.
+        if question.is_terse && op.kind() == Kind::Write && target != UNCHANGED && !has_conflicts {
+            let new = cell::pack(target, query.iteration());
+            query.remember_own(Kind::Read, bytes, new);
+            query.remember_own(Kind::Write, bytes, new);
+        }
     }
 }
 
