@@ -18,6 +18,16 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// Stores only a value that differs, so that the records of a busy lock stay in each core's cache.
+#[inline(always)]
+fn update<T: Copy + PartialEq>(place: &mut T, change: impl FnOnce(T) -> T) {
+    let new = change(*place);
+    if new != *place {
+        // Or else the compiler may make the store unconditional.
+        *std::hint::black_box(place) = new;
+    }
+}
+
 /// Spreads the bits of `value` over a word, for hashes that stand in for what they hash.
 #[inline]
 pub fn mix(seed: u64, value: u64) -> u64 {

@@ -10,6 +10,7 @@ use smallvec::SmallVec;
 use super::footprint::{Footprint, SPANS, Span};
 use crate::order::{Epoch, Knowledge};
 use crate::tasks::{Audience, Message, Task};
+use crate::update;
 
 /// How many values a lock tells apart. Further ones are lumped together.
 const VALUES: usize = 16;
@@ -121,7 +122,7 @@ impl LockRecord {
         task: &mut Task,
         is_zero: impl Fn(Span) -> bool,
     ) {
-        let mut audience = std::mem::take(&mut self.audience);
+        let mut audience = self.audience;
         for &(span, was_pointer) in &section.read {
             for (_, message) in self.announced.iter().filter(|it| it.0.overlaps(span)) {
                 audience.acquire(task, message);
@@ -136,7 +137,7 @@ impl LockRecord {
             self.all_messages()
                 .for_each(|message| audience.acquire(task, message));
         }
-        self.audience = audience;
+        update(&mut self.audience, |_| audience);
     }
 
     /// Leaves the task's past with the values that the section wrote. `began` is given if the
@@ -152,7 +153,7 @@ impl LockRecord {
             return;
         }
         if !section.written.is_empty() {
-            self.latest = 0;
+            update(&mut self.latest, |_| 0);
         }
         let mut has_joined_others = false;
         for &span in &section.written {
@@ -161,7 +162,9 @@ impl LockRecord {
             let is_near = self.places.may_overlap(span);
             let nearby = if is_near { &self.values[..] } else { &[] };
             let known = nearby.iter().position(|(known, _)| *known == span);
-            self.latest |= known.map_or(0, |index| 1 << index);
+            if let Some(index) = known {
+                self.latest |= 1 << index;
+            }
             match (known, &mut self.other_values) {
                 (Some(index), _) if passes_on => self.values[index].1.add_past_of(task),
                 (Some(index), _) => self.values[index].1.set_to_past_of(task),
@@ -217,11 +220,11 @@ impl LockRecord {
 
     /// Takes the edges of the pointers that the section read, even those that it replaced.
     pub fn collect_pointers(&mut self, section: &Footprint, task: &mut Task) {
-        let mut audience = std::mem::take(&mut self.audience);
+        let mut audience = self.audience;
         for &(span, _) in section.read.iter().filter(|(_, was_pointer)| *was_pointer) {
             self.messages_in(span, |message| audience.acquire(task, message));
         }
-        self.audience = audience;
+        update(&mut self.audience, |_| audience);
     }
 
     /// Adds the past of the values in `span` to `past`.

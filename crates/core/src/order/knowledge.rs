@@ -51,7 +51,7 @@ impl Knowledge {
         if !other.is_empty() {
             self.certain.join(&other.certain);
             self.possible.join(&other.possible);
-            self.is_vague |= other.is_vague;
+            crate::update(&mut self.is_vague, |it| it | other.is_vague);
         }
     }
 

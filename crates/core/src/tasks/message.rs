@@ -25,7 +25,7 @@ pub enum Precision {
 }
 
 /// Whether the releases on one lock or variable reach anyone. Those of a mere counter do not.
-#[derive(Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub struct Audience {
     releases: u8,
     has_acquired: bool,
@@ -35,7 +35,7 @@ impl Audience {
     /// Counts a release, and returns whether it is probably in vain.
     #[inline]
     pub fn is_absent(&mut self) -> bool {
-        self.releases = self.releases.saturating_add(1);
+        crate::update(&mut self.releases, |it| (it + 1).min(UNHEARD + 1));
         !self.has_acquired && self.releases > UNHEARD
     }
 
@@ -74,7 +74,9 @@ impl Message {
     #[inline]
     pub fn add_past_of(&mut self, task: &Task) {
         self.known.join(&task.now.known);
-        self.has_unticked |= task.precision == Precision::Unticked;
+        if task.precision == Precision::Unticked {
+            crate::update(&mut self.has_unticked, |_| true);
+        }
         let node = &task.now.epoch.node;
         if task.precision == Precision::Blurred {
             node.parent()
@@ -116,7 +118,7 @@ impl Message {
             .iter_mut()
             .find(|known| known.as_ref().shares_node_with(epoch))
         {
-            same.time = same.time.max(epoch.time);
+            crate::update(&mut same.time, |time| time.max(epoch.time));
             return;
         }
         if self.recent.len() == RECENT_RELEASES {

@@ -102,7 +102,7 @@ impl Worksharing {
 }
 
 /// Starts an iteration, a section or the block of a `single` or `masked` construct.
-#[inline]
+#[inline(always)]
 pub fn begin_unit(frame: &Frame, site: Site, label: i64, pc: usize) {
     let work = &frame.work;
     if work.site.get() != site.id && !enter(frame, site) {
