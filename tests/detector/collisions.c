@@ -1,17 +1,25 @@
 // Two threads write each word at the same moment, in step but with no edge between them. One of
-// them writes single words; the other does too, or clears a range around the word.
+// them writes single words; the other does too, or clears a range around the word. Prints in how
+// many trials either thread met the race.
+#include <fastracer/events.h>
 #include <pthread.h>
 #include <sched.h>
 #include <stdatomic.h>
+#include <stdio.h>
 #include <string.h>
 
-enum { TRIALS = 25000, WORDS = 32 };
+enum { KINDS = 4, TRIALS = 25000, WORDS = 32 };
 
-static long words[4][TRIALS][WORDS];
+static long words[KINDS][TRIALS][WORDS];
 static atomic_long arrived[2];
+static char has_found[2][KINDS * (TRIALS + 1) + 1];
 
 static void meet(long me) {
+  static uint64_t totals[2];
+  uint64_t total = __fastracer_pairs_found();
   long round = atomic_fetch_add_explicit(&arrived[me], 1, memory_order_relaxed);
+  has_found[me][round] = total != totals[me];
+  totals[me] = total;
   for (int turn = 0; atomic_load_explicit(&arrived[!me], memory_order_relaxed) <= round; turn++)
     if (turn > 300) sched_yield();
 }
@@ -35,5 +43,9 @@ int main(void) {
   EACH_TRIAL(0) words[2][trial][5] = 2;
   EACH_TRIAL(0) sink = words[3][trial][9];
   (void)sink;
-  return pthread_join(thread, NULL);
+  pthread_join(thread, NULL);
+  long found = 0;
+  for (size_t round = 0; round < sizeof has_found[0]; round++)
+    found += has_found[0][round] || has_found[1][round];
+  printf("%ld\n", found);
 }

@@ -9,10 +9,10 @@ use std::mem::MaybeUninit;
 use std::ops::RangeInclusive;
 
 use super::entry::{FOR_OTHER_SITES, FOR_OTHER_TASKS, TAGGED};
-use super::record::{alike_tags, precedes_with_dropped};
+use super::record::{alike_tags, may_rest_on_knowledge, precedes_with_dropped};
 use super::{Draft, Entry, Label};
 use crate::locks::Lockset;
-use crate::order::{EpochRef, Order, Point};
+use crate::order::{EpochRef, Point};
 
 const LONGEST: usize = 10;
 
@@ -96,7 +96,7 @@ impl<'a> Brief<'a> {
             }
             if survey.covering >> index & 1 != 0 {
                 earlier.label.flags |= FOR_OTHER_SITES;
-            } else if !survey.is_covered && is_as_strong(&access, &earlier) {
+            } else if !survey.is_covered && may_stand_for(&access, &earlier) {
                 if is_current || survey.preceding >> index & 1 != 0 || self.precedes(&earlier, now)
                 {
                     earlier.label.bytes &= !label.bytes;
@@ -143,7 +143,8 @@ impl<'a> Brief<'a> {
                 return None;
             }
             self.depends_on_locks |= has_locks;
-            let may_cover = uncovered & earlier.label.bytes != 0 && is_as_strong(&earlier, &access);
+            let may_cover =
+                uncovered & earlier.label.bytes != 0 && may_stand_for(&earlier, &access);
             let must_precede = earlier.label.conflicts_with(access.label)
                 && !(has_locks && access.locks.excludes_itself());
             if !may_cover && !must_precede {
@@ -189,7 +190,7 @@ impl<'a> Brief<'a> {
     #[inline(always)]
     fn precedes(&mut self, earlier: &Draft, now: &Point) -> bool {
         let order = earlier.epoch.order(now);
-        self.used_knowledge |= matches!(order, Order::Acquired | Order::Assumed);
+        self.used_knowledge |= may_rest_on_knowledge(earlier, order);
         order.is_certain() && precedes_with_dropped(earlier, now)
     }
 
@@ -266,7 +267,7 @@ impl<'a> Brief<'a> {
 /// Whether whatever races with `other` races with `keeper` too, order apart. Their locks are equal,
 /// or one has none.
 #[inline(always)]
-fn is_as_strong(keeper: &Draft, other: &Draft) -> bool {
+fn may_stand_for(keeper: &Draft, other: &Draft) -> bool {
     (keeper.locks.is_empty() || !other.locks.is_empty())
         && super::terse::is_as_strong(keeper, other)
 }

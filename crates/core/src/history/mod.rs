@@ -18,4 +18,4 @@ pub use keeper::Keeper;
 pub(crate) use keeper::Stamp;
 pub use pair::Pair;
 pub use record::{Detail, Doubt, Outcome, Scratch, first, record};
-pub use tidy::{compact, compacted, settled};
+pub use tidy::{compact, settled};

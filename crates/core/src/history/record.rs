@@ -123,7 +123,7 @@ pub fn record<'a>(
             } else if earlier.same_class(&access) {
                 let order = order.unwrap_or_else(|| earlier.epoch.order(now));
                 if order.is_certain() && precedes_with_dropped(&earlier, now) {
-                    outcome.used_knowledge |= order != Order::Structural;
+                    outcome.used_knowledge |= may_rest_on_knowledge(&earlier, order);
                     access.label.flags |=
                         earlier.label.flags & (FOR_OTHER_CALLERS | FOR_OTHER_SITES);
                     earlier.label.bytes &= !label.bytes;
@@ -168,7 +168,7 @@ fn judge<'a>(
         return None;
     }
     let order = earlier.epoch.order(now);
-    outcome.used_knowledge |= matches!(order, Order::Acquired | Order::Assumed);
+    outcome.used_knowledge |= may_rest_on_knowledge(earlier, order);
     match order {
         Order::Parallel if earlier.label.is_horizon() => outcome.doubt = Some(Doubt::Overflow),
         Order::Parallel => {
@@ -190,6 +190,12 @@ fn judge<'a>(
 #[inline]
 pub(super) fn precedes_with_dropped(earlier: &Draft, now: &Point) -> bool {
     !earlier.label.has(FOR_OTHER_TASKS) || earlier.epoch.joined_at().order(now).holds()
+}
+
+/// Whether an acquire may be why an entry with this order, and all that it stands for, precede.
+#[inline(always)]
+pub(super) fn may_rest_on_knowledge(earlier: &Draft, order: Order) -> bool {
+    order.holds() && (order != Order::Structural || earlier.label.has(FOR_OTHER_TASKS))
 }
 
 /// The tags under which a tagged entry would be treated as it is now.

@@ -4,9 +4,9 @@
 //! no regular order, as in a sort. Here an entry stands for the weaker accesses of any site.
 
 use super::entry::{FOR_OTHER_SITES, FOR_OTHER_TASKS};
-use super::record::precedes_with_dropped;
+use super::record::{may_rest_on_knowledge, precedes_with_dropped};
 use super::{Draft, Outcome, Scratch};
-use crate::order::{Order, Point};
+use crate::order::Point;
 
 /// Whether whatever conflicts with `other` conflicts with `keeper` too, locks apart.
 #[inline(always)]
@@ -62,7 +62,7 @@ pub(super) fn absorb<'a>(
         if is_as_strong(access, entry) && access.locks.is_within(entry.locks) {
             let order = entry.epoch.order(now);
             if order.is_certain() && precedes_with_dropped(entry, now) {
-                outcome.used_knowledge |= order != Order::Structural;
+                outcome.used_knowledge |= may_rest_on_knowledge(entry, order);
                 entry.label.bytes &= !access.label.bytes;
             }
         }

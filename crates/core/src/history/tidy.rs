@@ -77,14 +77,8 @@ fn absorb(keeper: &mut Draft, other: &mut Draft) -> bool {
     covers
 }
 
-/// The same history, without the nodes that it no longer needs. None if it needs them all, or
-/// that depends on the tag.
-pub fn compacted(history: &[Entry]) -> Option<Drafts<'_>> {
-    let mut entries = Drafts::new();
-    compact(history, &mut entries).then_some(entries)
-}
-
-/// [`compacted`], into `entries`, which are empty.
+/// Puts the history into `entries`, which are empty, without the nodes that it no longer needs.
+/// Returns false if it needs them all, or that depends on the tag.
 #[inline]
 pub fn compact<'a>(history: &'a [Entry], entries: &mut Drafts<'a>) -> bool {
     let mut has_moved = history.is_empty();

@@ -5,6 +5,8 @@ use smallvec::SmallVec;
 /// How many spans a section tells apart. Further ones are lumped together, which can add an edge
 /// but never loses one.
 pub(super) const SPANS: usize = 24;
+/// After this many further writes, other than updates, a section need not hear of any.
+const HEARD_WRITES: u16 = 256;
 
 /// A range of locations.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,8 +33,15 @@ pub struct Footprint {
     /// Values that came from an earlier section, and whether each looked like a pointer.
     pub(super) read: SmallVec<[(Span, bool); 4]>,
     pub(super) written: SmallVec<[Span; 4]>,
-    pub(super) read_more: bool,
+    /// The latest further read, until a write replaces its value.
+    last_read: Option<(Span, bool)>,
+    /// It left some further value alone.
+    kept_more: bool,
+    /// It replaced further values, as in merging a table into another, and pointers among them.
+    pub(super) updated_more: bool,
+    pub(super) updated_pointers: bool,
     pub(super) wrote_more: bool,
+    further_writes: u16,
 }
 
 impl Footprint {
@@ -43,26 +52,41 @@ impl Footprint {
         if self.read.iter().any(|(known, _)| seen(known)) || self.written.iter().any(seen) {
             return;
         }
-        match self.read.len() < SPANS {
-            true => self.read.push((span, is_pointer())),
-            false => self.read_more = true,
+        if self.read.len() < SPANS {
+            self.read.push((span, is_pointer()));
+        } else if !self.last_read.is_some_and(|(last, _)| last.contains(span)) {
+            self.kept_more |= self.last_read.replace((span, is_pointer())).is_some();
         }
     }
 
     #[inline]
     pub fn write(&mut self, span: Span) {
+        let replaced = self.last_read.take_if(|(last, _)| last.overlaps(span));
+        if let Some((_, was_pointer)) = replaced {
+            self.updated_more = true;
+            self.updated_pointers |= was_pointer;
+        }
         if self.written.iter().any(|known| known.contains(span)) {
             return;
         }
-        match self.written.len() < SPANS {
-            true => self.written.push(span),
-            false => self.wrote_more = true,
+        if self.written.len() < SPANS {
+            return self.written.push(span);
         }
+        self.wrote_more = true;
+        let is_news = replaced.is_none() || self.kept_more;
+        self.further_writes = self.further_writes.saturating_add(is_news.into());
     }
 
+    /// Whether further writes can tell it nothing more.
     #[inline]
     pub fn has_lumped_writes(&self) -> bool {
-        self.wrote_more
+        self.further_writes > HEARD_WRITES
+    }
+
+    /// Whether it has read values that are not listed, and left some alone.
+    #[inline]
+    pub(super) fn read_more(&self) -> bool {
+        self.kept_more || self.last_read.is_some()
     }
 
     #[inline]
@@ -110,6 +134,8 @@ impl Footprint {
 
     #[inline]
     pub fn has_read(&self, span: Span) -> bool {
-        self.read_more || self.read.iter().any(|(read, _)| read.overlaps(span))
+        self.read_more()
+            || self.updated_more
+            || self.read.iter().any(|(read, _)| read.overlaps(span))
     }
 }

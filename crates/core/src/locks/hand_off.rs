@@ -101,6 +101,12 @@ impl LockRecord {
             .chain(self.other_values.as_deref())
     }
 
+    /// Whether the values that the section does not list may include one that orders it.
+    #[inline]
+    fn is_all_followed_by(&self, section: &Footprint) -> bool {
+        section.read_more() || (section.updated_more && !self.announced.is_empty())
+    }
+
     /// Adds to `known` all that the section may turn out to acquire by its reads so far.
     pub fn foresee(&self, section: &Footprint, known: &mut Knowledge) {
         for &(span, _) in &section.read {
@@ -109,7 +115,7 @@ impl LockRecord {
                 message.teach(known);
             }
         }
-        if section.read_more {
+        if self.is_all_followed_by(section) {
             self.all_messages().for_each(|message| message.teach(known));
         }
     }
@@ -133,9 +139,12 @@ impl LockRecord {
                 self.messages_in(span, |message| task.acquire_possibly(message));
             }
         }
-        if section.read_more {
+        if self.is_all_followed_by(section) {
             self.all_messages()
                 .for_each(|message| audience.acquire(task, message));
+        } else if section.updated_pointers {
+            self.all_messages()
+                .for_each(|message| task.acquire_possibly(message));
         }
         update(&mut self.audience, |_| audience);
     }

@@ -223,8 +223,10 @@ impl Replay {
 
     fn compact(&mut self) {
         for (entries, _) in self.locations.values_mut() {
-            let compacted = history::compacted(entries)
-                .map(|drafts| drafts.into_iter().map(Draft::to_entry).collect());
+            let mut drafts = history::Drafts::new();
+            let compacted = history::compact(entries, &mut drafts)
+                .then(|| drafts.iter().copied().map(Draft::to_entry).collect());
+            drop(drafts);
             if let Some(compacted) = compacted {
                 *entries = compacted;
             }

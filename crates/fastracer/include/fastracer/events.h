@@ -144,6 +144,10 @@ FASTRACER_EVENT uint32_t __fastracer_hold_either_slot(uint64_t team);
  * `incomplete` is not 0, the report also says `complete: false`. */
 FASTRACER_EVENT void __fastracer_warn(const char *kind, const char *message, int incomplete);
 
+/* A running total of the racing pairs of accesses that the calling thread has found, reported or
+ * not. It lets an adapter's tests tell which access met a race. */
+FASTRACER_EVENT uint64_t __fastracer_pairs_found(void);
+
 /* The option `split`: how finely adapters cut loops, and whether they enlarge teams. */
 enum { FASTRACER_SPLIT_OFF = 0, FASTRACER_SPLIT_AUTO = 1, FASTRACER_SPLIT_FULL = 2 };
 FASTRACER_EVENT int __fastracer_split(void);

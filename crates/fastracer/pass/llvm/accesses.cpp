@@ -34,6 +34,25 @@ bool isExempt(Kind kind, const Value *address) {
     return kind == Kind::Read && load && isVtablePointerAccess(*load);
 }
 
+/// Whether `value` is the block of an OpenMP task, in the code that clang writes to make or run one.
+bool isTask(const Value *value) {
+    if (auto *argument = dyn_cast<Argument>(value))
+        return argument->getArgNo() == 1 && argument->getParent()->getName().starts_with(".omp_task_entry.");
+    auto *call = dyn_cast<CallInst>(value);
+    return call && call->getCalledFunction() && call->getCalledFunction()->getName() == "__kmpc_omp_task_alloc";
+}
+
+/// A task's table of shared variables, which its first word points to, or a block that is not submitted yet.
+bool isTaskRecord(const Value *address, const Instruction &access) {
+    const Value *object = getUnderlyingObject(address);
+    if (auto *table = dyn_cast<LoadInst>(object)) return isTask(table->getPointerOperand());
+    if (!isTask(object)) return false;
+    const Instruction *earlier = access.getPrevNode();
+    while (earlier && (!isa<CallBase>(earlier) || isa<IntrinsicInst>(earlier) || isHook(cast<CallBase>(*earlier))))
+        earlier = earlier->getPrevNode();
+    return address == object || earlier == object;
+}
+
 /// To see the tag of a small enum, unoptimised Rust loads its payload too, which may be a shared cell.
 bool isUnusedHalfOfPair(const LoadInst &load) {
     auto base = [](const LoadInst &half) { return half.getPointerOperand()->stripInBoundsConstantOffsets(); };
@@ -146,14 +165,22 @@ private:
 
     bool mayRace(Kind kind, Value *address) {
         return address->getType()->getPointerAddressSpace() == 0 && !address->isSwiftError() &&
-               !isExempt(kind, address) && !escapes.isPrivate(address);
+               !isExempt(kind, address) && !isTaskRecord(address, *builder.GetInsertPoint()) &&
+               !escapes.isPrivate(address);
     }
 
     void check(Kind kind, Value *address, Value *size, Align align, Value *when = nullptr) {
         if (!mayRace(kind, address)) return;
         Check check = Check::range(kind, address, size, align, located().getCurrentDebugLocation());
         if (when) check.when = when;
-        check.insertBefore(&*builder.GetInsertPoint());
+        Instruction &access = *builder.GetInsertPoint();
+        SmallVector<Branch> branches = when ? SmallVector<Branch>() : branchesMergedIn(access);
+        if (branches.empty()) check.insertBefore(&access);
+        for (const Branch &branch : branches) {
+            check.when = branch.wasTaken;
+            check.location = branch.line;
+            check.insertBefore(&access);
+        }
     }
 
     static unsigned lanesOf(Type *type) { return cast<FixedVectorType>(type)->getNumElements(); }
@@ -212,9 +239,11 @@ void expand(AtomicRMWInst &update) {
     PHINode *seen = builder.CreatePHI(bits, 2);
     Value *old = builder.CreateBitCast(seen, update.getType());
     Value *wanted = buildAtomicRMWValue(update.getOperation(), builder, old, update.getValOperand());
-    Value *outcome =
-        builder.CreateAtomicCmpXchg(address, seen, builder.CreateBitCast(wanted, bits), update.getAlign(),
-                                    update.getOrdering(), AtomicOrdering::Monotonic, update.getSyncScopeID());
+    // An update whose result is unused acquires nothing, but this loop does use it.
+    AtomicOrdering order = update.getOrdering();
+    if (update.use_empty()) order = isReleaseOrStronger(order) ? AtomicOrdering::Release : AtomicOrdering::Monotonic;
+    Value *outcome = builder.CreateAtomicCmpXchg(address, seen, builder.CreateBitCast(wanted, bits), update.getAlign(),
+                                                 order, AtomicOrdering::Monotonic, update.getSyncScopeID());
     seen->addIncoming(first, before);
     seen->addIncoming(builder.CreateExtractValue(outcome, 0), loop);
     builder.CreateCondBr(builder.CreateExtractValue(outcome, 1), after, loop);

@@ -55,11 +55,13 @@ public:
                                        cast<BasicBlock>(copyOf(result.getIncomingBlock(index))));
         IRBuilder<> builder(entry);
         // Frozen, or scalar evolution would describe them by the trips of the original.
-        for (PHINode &variable : header->phis())
-            cast<PHINode>(copyOf(&variable))->setIncomingValueForBlock(entry, builder.CreateFreeze(&variable));
+        for (PHINode &variable : header->phis()) {
+            variables.push_back({&variable, cast<PHINode>(copyOf(&variable))});
+            variables.back().second->setIncomingValueForBlock(entry, builder.CreateFreeze(&variable));
+        }
         builder.CreateBr(cast<BasicBlock>(copyOf(header)));
 
-        PHINode *done = countTrips(loop);
+        done = countTrips(loop);
         body = SplitBlock(header, &*header->getFirstInsertionPt());
         header->getTerminator()->eraseFromParent();
         builder.SetInsertPoint(header);
@@ -69,11 +71,11 @@ public:
 
     /// Works out the checks of the copy before it. Returns false if one does not move evenly.
     bool findStreams(LoopAnalyses analyses, AAResults &aliases) {
-        Loop *loop = analyses.loops.getLoopFor(mark->getParent());
-        if (!loop || loop->getLoopPreheader() != entry) return false;
+        Loop *loop = copy = analyses.loops.getLoopFor(mark->getParent());
+        if (!loop || loop->getLoopPreheader() != entry || !loop->getLoopLatch()) return false;
         SmallVector<Instruction *> writers = writersIn(*loop, mark);
         SmallVector<LoadInst *> assumed = assumeLoadsStandStill(*loop, writers, analyses.dominators, aliases);
-        trips = expand(*loop, tripsOf(mark->getParent(), *loop, analyses), analyses);
+        trips = expandBefore(*loop, tripsOf(mark->getParent(), *loop, analyses), analyses.evolution);
         for (BasicBlock *block : loop->blocks())
             for (const Check &check : checksIn(*block))
                 if (!addStream(check, *loop, analyses)) return false;
@@ -84,19 +86,23 @@ public:
         Instruction *end = entry->getTerminator();
         IRBuilder<> builder(end);
         Value *isLong = builder.CreateICmpUGE(trips, builder.getInt64(fewestBatchedTrips - leadingTrips));
+        // An iteration that leaves early, as by a throw, goes on outside the loop with checks of its own.
+        Value *wholeTrips = copy->getExitingBlock() ? nullptr : builder.CreateSub(trips, builder.getInt64(1));
+        if (wholeTrips) returnToOriginalAfter(wholeTrips);
         goOnOnlyIf(isLong, end);
         goOnOnlyIf(askIfIndependent(end), end);
 
         builder.SetInsertPoint(end);
-        callHook(builder, "__fastracer_absorb_iterations", trips);
+        callHook(builder, "__fastracer_absorb_iterations", wholeTrips ? wholeTrips : trips);
         for (Stream &stream : streams) {
             stream.check.call->eraseFromParent();
             if (auto *step = dyn_cast<ConstantInt>(stream.step); step && step->isZero()) continue;
             stream.check.stride = stream.step;
-            stream.check.count = stream.trips;
+            stream.check.count = wholeTrips ? wholeTrips : stream.trips;
             stream.check.insertBefore(end);
         }
         mark->eraseFromParent();
+        EliminateUnreachableBlocks(function);
     }
 
     void abandon() {
@@ -135,16 +141,11 @@ private:
         return assumed;
     }
 
-    static Value *expand(Loop &loop, const SCEV *value, LoopAnalyses analyses) {
-        auto expanded = value ? expandBefore(loop, value, analyses.evolution) : std::nullopt;
-        return expanded ? expanded->front() : nullptr;
-    }
-
     bool addStream(Check check, Loop &loop, LoopAnalyses analyses) {
         std::optional<Sweep> sweep = Sweep::of(check, loop, analyses);
         if (!sweep) return false;
         auto values = expandBefore(loop, {sweep->address, sweep->size, sweep->when, sweep->step}, analyses.evolution);
-        Value *count = expand(loop, tripsOf(sweep->block, loop, analyses), analyses);
+        Value *count = expandBefore(loop, tripsOf(sweep->block, loop, analyses), analyses.evolution);
         if (!values || !count) return false;
         check.address = (*values)[0];
         check.size = (*values)[1];
@@ -203,6 +204,25 @@ private:
         return builder.CreateIsNotNull(answer);
     }
 
+    /// Makes the copy run `count` trips, in which it takes none of its exits.
+    void returnToOriginalAfter(Value *count) {
+        BasicBlock *header = copy->getHeader(), *latch = copy->getLoopLatch();
+        SmallVector<BasicBlock *> exiting;
+        copy->getExitingBlocks(exiting);
+        Value *made = countTrips(*copy)->getIncomingValueForBlock(latch);
+        IRBuilder<> builder(BasicBlock::Create(function.getContext(), "turn", &function));
+        BasicBlock *turn = builder.GetInsertBlock();
+        for (BasicBlock *block : exiting)
+            if (auto *branch = dyn_cast<BranchInst>(block->getTerminator()))
+                branch->setCondition(builder.getInt1(copy->contains(branch->getSuccessor(0))));
+        for (auto [original, twin] : variables) original->addIncoming(twin->getIncomingValueForBlock(latch), turn);
+        done->addIncoming(builder.getInt64(leadingTrips + 1), turn);
+        latch->getTerminator()->replaceSuccessorWith(header, turn);
+        header->replacePhiUsesWith(latch, turn);
+        builder.CreateCondBr(builder.CreateICmpEQ(made, count), done->getParent(), header);
+        for (BasicBlock *block : exiting) ConstantFoldTerminator(block);
+    }
+
     /// Returns to the original loop from before `position`, unless `condition` holds.
     void goOnOnlyIf(Value *condition, Instruction *position) {
         BasicBlock *block = position->getParent(), *rest = SplitBlock(block, position);
@@ -215,6 +235,10 @@ private:
     CallInst *mark;
     BasicBlock *entry, *body;
     BranchInst *fork;
+    /// The original's count of its trips, and its other variables with their copies.
+    PHINode *done;
+    SmallVector<std::pair<PHINode *, PHINode *>> variables;
+    Loop *copy = nullptr;
     Value *trips = nullptr;
     SmallVector<Stream> streams;
 };

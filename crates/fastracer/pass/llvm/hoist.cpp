@@ -135,6 +135,11 @@ std::optional<SmallVector<Value *>> expandBefore(Loop &loop, ArrayRef<const SCEV
     return expanded;
 }
 
+Value *expandBefore(Loop &loop, const SCEV *value, ScalarEvolution &evolution) {
+    auto expanded = value ? expandBefore(loop, ArrayRef(value), evolution) : std::nullopt;
+    return expanded ? expanded->front() : nullptr;
+}
+
 LoopAnalyses LoopAnalyses::of(Function &function, FunctionAnalysisManager &manager) {
     manager.invalidate(function, LoopSimplifyPass().run(function, manager));
     return {manager.getResult<LoopAnalysis>(function), manager.getResult<DominatorTreeAnalysis>(function),

@@ -42,6 +42,9 @@ const SCEV *tripsOf(const BasicBlock *block, Loop &loop, LoopAnalyses analyses);
 /// Computes `values` before `loop`. Gives nothing if that could trap.
 std::optional<SmallVector<Value *>> expandBefore(Loop &loop, ArrayRef<const SCEV *> values, ScalarEvolution &evolution);
 
+/// The same for one value, which may be null, as the result may.
+Value *expandBefore(Loop &loop, const SCEV *value, ScalarEvolution &evolution);
+
 /// Adds a word to the header of `loop` that says how many trips are over.
 PHINode *countTrips(Loop &loop);
 

@@ -31,11 +31,11 @@ bool mayBeErrno(LoadInst &load) {
 }
 
 bool callsMathematics(Loop &loop) {
-    auto isMathematics = [](Instruction &instruction) {
+    auto setsErrno = [](Instruction &instruction) {
         auto *call = dyn_cast<CallBase>(&instruction);
         return call && call->mayWriteToMemory() && onlySetsErrno(*call);
     };
-    return any_of(loop.blocks(), [&](BasicBlock *block) { return any_of(*block, isMathematics); });
+    return any_of(loop.blocks(), [&](BasicBlock *block) { return any_of(*block, setsErrno); });
 }
 
 } // namespace

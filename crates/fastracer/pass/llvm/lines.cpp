@@ -2,6 +2,7 @@
 
 #include <llvm/Analysis/LoopInfo.h>
 #include <llvm/IR/DebugInfoMetadata.h>
+#include <llvm/IR/IRBuilder.h>
 #include <llvm/IR/InstIterator.h>
 #include <llvm/IR/ValueHandle.h>
 
@@ -82,6 +83,17 @@ private:
     std::vector<Note> notes;
 };
 
+/// The phi of `block` from which instructions with no line compute `value`, if any.
+PHINode *phiBehind(Value *value, const BasicBlock *block) {
+    auto *instruction = dyn_cast_or_null<Instruction>(value);
+    if (!instruction || instruction->getParent() != block) return nullptr;
+    if (auto *phi = dyn_cast<PHINode>(instruction)) return phi;
+    if (hasLine(*instruction) || !isa<GetElementPtrInst, CastInst>(instruction)) return nullptr;
+    for (Value *operand : instruction->operands())
+        if (PHINode *phi = phiBehind(operand, block)) return phi;
+    return nullptr;
+}
+
 bool erasesLines(StringRef pass) {
     return pass == "LICMPass" || pass == "GVNPass" || pass == "InstCombinePass" || pass == "SimplifyCFGPass" ||
            pass == "MergedLoadStoreMotionPass";
@@ -113,6 +125,24 @@ DebugLoc lineOf(const Instruction &access) {
     for (const Value *operand : access.operands())
         if (auto *source = dyn_cast<Instruction>(operand); source && hasLine(*source)) return source->getDebugLoc();
     return access.getDebugLoc();
+}
+
+SmallVector<Branch> branchesMergedIn(Instruction &access) {
+    PHINode *address = hasLine(access) ? nullptr : phiBehind(getLoadStorePointerOperand(&access), access.getParent());
+    if (!address) return {};
+    SmallVector<Branch> branches;
+    for (auto [value, block] : zip(address->incoming_values(), address->blocks())) {
+        auto *source = dyn_cast<Instruction>(value);
+        if (!source || source->getParent() != block || !hasLine(*source)) return {};
+        branches.push_back({source->getDebugLoc(), nullptr});
+    }
+    IRBuilder<> builder(address);
+    for (auto [branch, own] : zip(branches, address->blocks())) {
+        PHINode *wasTaken = builder.CreatePHI(builder.getInt1Ty(), branches.size());
+        for (BasicBlock *block : address->blocks()) wasTaken->addIncoming(builder.getInt1(block == own), block);
+        branch.wasTaken = wasTaken;
+    }
+    return branches;
 }
 
 bool isSameLine(const DebugLoc &first, const DebugLoc &second) {

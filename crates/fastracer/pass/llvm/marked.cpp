@@ -38,13 +38,13 @@ void thinOutStillChecks(const Barriers &barriers, LoopAnalyses analyses) {
             for (const Check &check : checksIn(*block)) {
                 std::optional<Sweep> sweep = Sweep::of(check, *loop, analyses);
                 const SCEV *trips = sweep && sweep->step->isZero() ? tripsOf(sweep->block, *loop, analyses) : nullptr;
-                auto expanded = trips ? expandBefore(*loop, trips, analyses.evolution) : std::nullopt;
-                if (!expanded) continue;
+                Value *count = expandBefore(*loop, trips, analyses.evolution);
+                if (!count) continue;
                 if (!done) done = countTrips(*loop);
                 IRBuilder<> builder(check.call);
                 // The first trip of a check that precedes the mark may be in no iteration.
                 uint64_t early = analyses.dominators.dominates(mark, check.call) ? 2 : 3;
-                Value *isLast = builder.CreateICmpEQ(builder.CreateAdd(done, builder.getInt64(1)), expanded->front());
+                Value *isLast = builder.CreateICmpEQ(builder.CreateAdd(done, builder.getInt64(1)), count);
                 still.push_back(
                     {check.call, builder.CreateOr(builder.CreateICmpULT(done, builder.getInt64(early)), isLast)});
             }

@@ -117,9 +117,7 @@ void findStart(Walk &walk, Loop &loop, const Barriers &barriers, LoopAnalyses an
         return;
     auto *step = dyn_cast<SCEVConstant>(moving->getStepRecurrence(evolution));
     if (!step || step->getAPInt().abs().ugt(*size) || !isKnownBefore(moving->getStart(), loop, evolution)) return;
-    auto first = expandBefore(loop, moving->getStart(), evolution);
-    if (!first) return;
-    walk.first = first->front();
+    walk.first = expandBefore(loop, moving->getStart(), evolution);
     walk.entry = loop.getLoopPreheader()->getTerminator();
     walk.isDownward = step->getAPInt().isNegative();
 }

@@ -90,6 +90,11 @@ impl Editor<'_> {
             (Action::Call { callees }, _) => self.edit_calls(function, callees, &text),
             (Action::With { callees }, _) => self.guard_initialisers(function, callees, &text),
             (Action::Rename, _) => self.replace(function.name_at, function.name_at, &text),
+            (Action::Unchecked, _) => {
+                if let Some(first) = function.attributes_at {
+                    self.before(first, "FASTRACER_UNCHECKED ");
+                }
+            }
             (Action::Around, Some((before, after))) => {
                 self.after(open, &format!("{before}{{"));
                 self.before(close, &format!("}}{after}"));
@@ -101,7 +106,9 @@ impl Editor<'_> {
             && self.edits.len() > edits_before
             && self.tagged.insert(first)
         {
-            self.before(first, OWN_SYMBOL);
+            // Standard attributes must come before the others.
+            let at = self.tokens.0[first].start;
+            self.edits.insert(0, (at..at, OWN_SYMBOL.to_owned()));
         }
     }
 

@@ -14,6 +14,7 @@ pub enum Action<'a> {
     Enter,
     Around,
     Rename,
+    Unchecked,
     Call { callees: &'a str },
     With { callees: &'a str },
 }
@@ -74,6 +75,7 @@ fn parse_hook<'a>(files: &'a str, mut line: &'a str) -> Option<Hook<'a>> {
         "enter" => Action::Enter,
         "around" => Action::Around,
         "rename" => Action::Rename,
+        "unchecked" => Action::Unchecked,
         "call" => Action::Call {
             callees: next_word(),
         },

@@ -33,7 +33,7 @@ struct Slot {
     verdict: AtomicU64,
 }
 
-/// A target, the first tag that it holds for, and how many more.
+/// From the low bits up: the first tag that it holds for, how many more, and a target.
 #[derive(Clone, Copy)]
 pub struct Verdict(u64);
 
@@ -41,28 +41,28 @@ impl Verdict {
     #[inline(always)]
     pub fn new(target: u32, tags: RangeInclusive<u16>) -> Self {
         let span = tags.end() - tags.start();
-        Self(u64::from(span) << 48 | u64::from(*tags.start()) << 32 | u64::from(target))
+        Self(u64::from(target) << 32 | u64::from(span) << 16 | u64::from(*tags.start()))
     }
 
     #[inline(always)]
     pub fn target(self) -> u32 {
-        self.0 as u32
+        (self.0 >> 32) as u32
     }
 
     #[inline(always)]
     fn with_target(self, target: u32) -> Self {
-        Self(self.0 & !u64::from(u32::MAX) | u64::from(target))
+        Self(self.0 & u64::from(u32::MAX) | u64::from(target) << 32)
     }
 
     #[inline(always)]
     fn tags(self) -> RangeInclusive<u16> {
-        let first = (self.0 >> 32) as u16;
-        first..=first + (self.0 >> 48) as u16
+        let first = self.0 as u16;
+        first..=first + (self.0 >> 16) as u16
     }
 
     #[inline(always)]
     fn holds_for(self, cell: u64) -> bool {
-        (cell::tag(cell) as u16).wrapping_sub((self.0 >> 32) as u16) <= (self.0 >> 48) as u16
+        (cell::tag(cell) as u16).wrapping_sub(self.0 as u16) <= (self.0 >> 16) as u16
     }
 
     /// The other cells that it holds for, given that it does for `cell` in `iteration`.
@@ -160,7 +160,7 @@ impl Cache {
             if slot.key.load(Relaxed) != 0 {
                 slot.key.store(0, Relaxed);
             }
-            let target = slot.verdict.load(Relaxed) as u32;
+            let target = Verdict(slot.verdict.load(Relaxed)).target();
             if target & COVER == 0 {
                 visit(target);
             }
@@ -215,7 +215,8 @@ impl<'a> Query<'a> {
     #[inline(always)]
     pub fn covers(self) -> Covers<'a> {
         let is_terse = self.cache().terse_place(self.pc).get() == self.pc as u32;
-        let own = code(self.pc, Op::Read, 0) ^ self.thread.calls.context.get();
+        // Short enough for one instruction, and long enough to leave the bits of a state behind.
+        let own = (self.pc as u64).wrapping_mul(0x7feb_352d) ^ self.thread.calls.context.get();
         let place = select_unpredictable(is_terse, 0, own) ^ hash_of(self.op.kind());
         Covers {
             thread: self.thread,
@@ -302,5 +303,5 @@ fn key(access: u64, cell: u64, iteration: u32) -> u64 {
 
 #[inline(always)]
 fn hash_of(kind: Kind) -> u64 {
-    (kind as u64 + 1).wrapping_mul(0xd6e8_feb8_6659_fd93)
+    (kind as u64).wrapping_mul(0xd6e8_feb8_6659_fd93)
 }

@@ -31,26 +31,32 @@ pub fn outside_window<const SIZE: usize, const OP: u8>(address: usize, pc: usize
         return;
     }
     if address % GRANULE + SIZE > GRANULE {
-        return ranges::contiguous(address, SIZE, pc, SIZE, op);
+        return as_range::<SIZE, OP>(address, pc);
     }
     let Some(chunk) = thread.directory.find(address) else {
-        return slow::access(address, pc, SIZE, op);
+        return as_range::<SIZE, OP>(address, pc);
     };
     let old = chunk.cell(address).load(Acquire);
     // SAFETY: the thread's directory found a chunk.
     let query = unsafe { Query::new(thread, thread.salt.get(), pc, op) };
     if bytes_of(address, SIZE) & !query.covers().bytes_of(old) != 0 {
-        by_transition::<SIZE, OP>(address, pc, chunk, old, thread);
+        by_transition::<SIZE, OP>(address, pc, thread, chunk, old);
     }
+}
+
+#[cold]
+#[inline(never)]
+extern "C" fn as_range<const SIZE: usize, const OP: u8>(address: usize, pc: usize) {
+    ranges::contiguous(address, SIZE, pc, SIZE, const { Op::numbered(OP) });
 }
 
 #[inline(never)]
 extern "C" fn by_transition<const SIZE: usize, const OP: u8>(
     address: usize,
     pc: usize,
+    thread: &Thread,
     chunk: &Chunk,
     old: u64,
-    thread: &Thread,
 ) {
     let op = const { Op::numbered(OP) };
     // SAFETY: the thread's directory found a chunk.

@@ -7,6 +7,7 @@
 pub mod cache;
 pub mod detail;
 pub mod fast;
+mod holder;
 pub mod ownership;
 pub mod races;
 pub mod ranges;
@@ -67,6 +68,15 @@ impl Op {
     pub fn writes(self) -> bool {
         !matches!(self, Self::Read | Self::AtomicRead)
     }
+}
+
+/// The instruction that makes an access.
+#[derive(Clone, Copy)]
+pub struct Source {
+    pub op: Op,
+    pub pc: usize,
+    /// How many bytes it touches at a time, for reports.
+    pub size: usize,
 }
 
 /// A hash of an instruction, and of which bytes of a granule it touches.

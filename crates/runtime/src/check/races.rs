@@ -31,6 +31,8 @@ pub struct Findings {
     races: Vec<(Key, RawRace, u64)>,
     doubts: Vec<(Doubt, u32)>,
     waiting: bool,
+    /// How many pairs the thread has counted.
+    pub total: u64,
     /// The block that last turned out to have no owner.
     pub(super) unowned: Range<usize>,
 }
@@ -53,6 +55,7 @@ impl Findings {
 
     /// Returns whether the pair is still being counted.
     pub fn count(&mut self, pair: &Pair, possible_hand_off: bool) -> bool {
+        self.total += 1;
         let (a, b) = (pair.earlier.label.site, pair.later.label.site);
         let key = match is_in_one_simd_loop(pair) {
             // Which site came first decides whether that is a race.

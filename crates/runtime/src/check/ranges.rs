@@ -5,21 +5,13 @@ use std::ops::Range;
 use std::sync::atomic::Ordering::{Acquire, Release};
 
 use super::cache::{Query, UNCHANGED};
-use super::sweep::{Holder, Sweep};
-use super::{Op, code, slow};
+use super::holder::Holder;
+use super::sweep::Sweep;
+use super::{Op, Source, code, slow};
 use crate::shadow::GRANULE;
 use crate::shadow::cell;
 use crate::shadow::chunk::{Chunk, PAGE};
 use crate::thread::{self, Route, Thread};
-
-/// The instruction that makes an access.
-#[derive(Clone, Copy)]
-pub struct Source {
-    pub op: Op,
-    pub pc: usize,
-    /// How many bytes it touches at a time, for reports.
-    pub size: usize,
-}
 
 /// Up to this many bytes are as a rule one structure or a short row, and often read again.
 pub const SHORT: usize = 12 * GRANULE;
@@ -113,6 +105,10 @@ extern "C" fn short(
         }
     }
     drop(holder);
+    // A critical section must hear of a structure as one value.
+    if thread.route() != Route::Plain {
+        return slow::rest(address, pc, end - address, op, size);
+    }
     slow::in_granule(address, pc, size, op, bytes);
     let next = (address | (GRANULE - 1)) + 1;
     if next < end {

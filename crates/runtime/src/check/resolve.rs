@@ -5,8 +5,7 @@ use std::ops::RangeInclusive;
 use fastracer_core::history::{self, Brief, Draft, Kind, Label, Outcome, Pair};
 
 use super::cache::{Query, UNCHANGED, Verdict};
-use super::ranges::Source;
-use super::{code, ownership, races};
+use super::{Source, code, ownership, races};
 use crate::events::Task;
 use crate::shadow::chunk::Chunk;
 use crate::shadow::states::{self, Marks, State};
@@ -77,12 +76,16 @@ pub fn resolve(
     let old = place.value();
     // SAFETY: the thread stays in the runtime.
     let state = unsafe { states::get(cell::state(old)) };
+    task.accessed = true;
+    let held = task.belongings.locks.hash();
+    task.belongings.locks.refresh();
+    if task.belongings.locks.hash() != held {
+        publish_apart(entered, task);
+    }
     let mut salt = task.salt();
     // SAFETY: the thread is in the runtime, so it has a state.
     let query = unsafe { Query::new(entered.thread, salt, pc, op) };
     entered.note_miss(salt ^ task.belongings.locks.hash());
-    task.accessed = true;
-    task.belongings.locks.refresh();
     let mut locks = task.belongings.locks.lockset();
     if state.is_marked {
         if state.marks.benign {
@@ -140,13 +143,23 @@ pub fn resolve(
     true
 }
 
+/// A loan has ended or an owner was taken up, so the task has another salt.
+#[cold]
+fn publish_apart(entered: &mut Entered, task: &mut Task) {
+    entered.publish_for(task);
+}
+
 /// Works out the task's locks on marked memory, and returns its salt.
 #[inline(never)]
 fn take_up_owners(entered: &mut Entered, task: &mut Task, marks: &Marks) -> u64 {
-    if marks.thread_local && marks.owners.contains(entered.owner) && task.act_for(entered.owner) {
-        entered.publish_for(task);
+    let before = task.salt();
+    if marks.thread_local && marks.owners.contains(entered.owner) {
+        task.act_for(entered.owner);
     }
     task.belongings.add_owners_among(&marks.owners);
+    if task.salt() != before {
+        publish_apart(entered, task);
+    }
     task.salt()
 }
 
@@ -239,7 +252,8 @@ fn remember(
         entered.publish_for(task);
         salt = task.salt();
     }
-    if task.belongings.locks.hash() != 0 {
+    // Only accesses in a critical section look under these salts.
+    if !task.belongings.sections.is_empty() {
         salt = match validity.depends_on_locks {
             false => task.any_lock_salt(),
             true if is_cover && question.is_terse && !question.state.is_marked => {

@@ -5,10 +5,9 @@ use std::ops::Range;
 use fastracer_core::locks::Span;
 
 use super::cache::{Query, UNCHANGED};
-use super::ranges::Source;
 use super::resolve::{Place, resolve};
 use super::sweep::Sweep;
-use super::{Op, bytes_of, sections};
+use super::{Op, Source, bytes_of, sections};
 use crate::events::Task;
 use crate::shadow::GRANULE;
 use crate::shadow::cell::{self, ELSEWHERE};

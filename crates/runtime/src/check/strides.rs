@@ -4,9 +4,9 @@ use std::ops::Range;
 use std::sync::atomic::Ordering::{Acquire, Release};
 
 use super::cache::{Query, UNCHANGED};
-use super::ranges::{self, Source, first_bytes};
-use super::slow;
-use super::sweep::Holder;
+use super::holder::Holder;
+use super::ranges::{self, first_bytes};
+use super::{Source, slow};
 use crate::shadow::GRANULE;
 use crate::shadow::cell::{self, ELSEWHERE};
 use crate::shadow::chunk::{CHUNK, Chunk, PAGE};

@@ -4,13 +4,11 @@
 //! is stored under the page's lock, which costs one locked instruction instead of one for each cell.
 
 use std::ops::Range;
-use std::sync::atomic::Ordering::{Acquire, Release, SeqCst};
-use std::sync::atomic::compiler_fence;
+use std::sync::atomic::Ordering::{Acquire, Release};
 
-use super::bytes_of;
 use super::cache::{Query, UNCHANGED};
-use super::ranges::Source;
-use crate::protocols::page_lock::Held;
+use super::holder::Holder;
+use super::{Source, bytes_of};
 use crate::shadow::GRANULE;
 use crate::shadow::cell::{self, ELSEWHERE};
 use crate::shadow::chunk::{Chunk, PAGE};
@@ -172,61 +170,5 @@ impl<'a> Sweep<'a> {
             address += TILE;
         }
         Some(address)
-    }
-}
-
-/// Holds the lock of one page at a time, with signals postponed. Drop it before waiting.
-pub struct Holder<'a> {
-    thread: &'a Thread,
-    /// The number of the page.
-    held: Option<(usize, Held)>,
-}
-
-impl<'a> Holder<'a> {
-    #[inline(always)]
-    pub fn new(thread: &'a Thread) -> Self {
-        Self { thread, held: None }
-    }
-
-    #[inline(always)]
-    pub fn holds(&self, address: usize) -> bool {
-        self.held
-            .as_ref()
-            .is_some_and(|held| held.0 == address / PAGE)
-    }
-
-    /// Never waits.
-    #[inline(always)]
-    pub fn hold(&mut self, chunk: &'static Chunk, address: usize) -> bool {
-        let page = address / PAGE;
-        if self.holds(address) {
-            return true;
-        }
-        self.release();
-        // A signal handler leaves the lock to the sweep that it interrupted.
-        if self.thread.is_sweeping.replace(true) {
-            return false;
-        }
-        compiler_fence(SeqCst);
-        self.held = chunk.lock(address).try_hold().map(|held| (page, held));
-        if self.held.is_none() {
-            self.thread.stop_sweeping();
-        }
-        self.held.is_some()
-    }
-
-    #[inline(always)]
-    pub fn release(&mut self) {
-        if self.held.take().is_some() {
-            compiler_fence(SeqCst);
-            self.thread.stop_sweeping();
-        }
-    }
-}
-
-impl Drop for Holder<'_> {
-    #[inline(always)]
-    fn drop(&mut self) {
-        self.release();
     }
 }

@@ -13,7 +13,7 @@ use fastracer_core::locks::Span;
 use crate::shadow::{GRANULE, blocks};
 
 /// How many blocks a task remembers.
-const REMEMBERED: usize = 64;
+const REMEMBERED: usize = 256;
 /// How many words of a store or a freed block are searched for pointers.
 const NOTED_WORDS: usize = 16;
 /// How many words are searched for a way to a racing location.

@@ -29,6 +29,7 @@ pub use task::Task;
 pub use threads::*;
 pub use turns::*;
 
+use crate::platform;
 use crate::thread::{self, Entered};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,6 +41,31 @@ pub enum Mode {
 
 /// The name of a source construct, for reports.
 pub type Construct = &'static std::ffi::CStr;
+
+/// The program's call that an event stands for.
+#[derive(Clone, Copy)]
+pub struct Call {
+    pub pc: usize,
+    /// Where the caller's frame ends, or 0. Without it, the frames of its next few calls are checked too.
+    pub sp: usize,
+}
+
+impl Call {
+    pub const UNKNOWN: Self = Self::at(0);
+
+    pub const fn at(pc: usize) -> Self {
+        Self { pc, sp: 0 }
+    }
+
+    /// That of the latest entry point. Ask first thing.
+    #[inline(always)]
+    pub fn latest() -> Self {
+        Self {
+            pc: platform::caller(),
+            sp: platform::caller_stack(),
+        }
+    }
+}
 
 /// Whether the thread is in user mode and has a task. False inside the runtime itself.
 #[inline]

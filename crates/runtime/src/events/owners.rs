@@ -139,13 +139,10 @@ pub fn drop_slot() {
 }
 
 impl Task {
-    /// Returns whether that is new.
-    pub(crate) fn act_for(&mut self, owner: u64) -> bool {
-        let is_new = !self.belongings.owners.owns(owner);
-        if is_new {
+    pub(crate) fn act_for(&mut self, owner: u64) {
+        if !self.belongings.owners.owns(owner) {
             self.belongings.owners.take(Hold::new(owner, 0, false));
         }
-        is_new
     }
 
     /// Ends what the task lent to its children as an owner.

@@ -57,37 +57,36 @@ pub fn start() {
 }
 
 pub fn before_fork() {
-    if !thread::current().is_inside() {
-        thread::current().unchecked(|| {
-            std::mem::forget(world::stop());
-            races::freeze();
-            heap::freeze();
-        });
-        thread::current().hold_for_fork(true);
+    // First, since a signal handler would wait for the gate that its own thread has closed.
+    if thread::current().hold_for_fork() {
+        std::mem::forget(world::stop());
+        races::freeze();
+        heap::freeze();
     }
 }
 
 pub fn after_fork(in_child: bool) {
-    if !thread::current().hold_for_fork(false) {
+    if !thread::current().is_held_for_fork() {
         return;
     }
-    thread::current().unchecked(|| {
-        // SAFETY: `before_fork` took all three.
-        let mut world = unsafe {
-            heap::thaw();
-            races::thaw(in_child);
-            world::Stopped::resume()
-        };
-        if in_child {
-            world.forget_others();
-            world::start();
-            collect::after_fork();
-            // The other threads are gone, and what they did is the parent's to judge.
-            states::start_era();
-            drop(world);
-            reporting::after_fork();
-        }
-    });
+    // SAFETY: `before_fork` took all three.
+    let mut world = unsafe {
+        heap::thaw();
+        races::thaw(in_child);
+        world::Stopped::resume()
+    };
+    if in_child {
+        world.forget_others();
+        world::start();
+        collect::after_fork();
+        // The other threads are gone, and what they did is the parent's to judge.
+        states::start_era();
+    }
+    drop(world);
+    if in_child {
+        reporting::after_fork();
+    }
+    thread::current().release_after_fork();
     if in_child {
         super::task_event(|entered, task| task.node_salt = entered.nonce());
     }
@@ -125,6 +124,10 @@ pub fn totals() -> Totals {
         writes: counts.writes,
         details,
     }
+}
+
+pub fn pairs_found() -> u64 {
+    thread::enter(thread::current()).map_or(0, |entered| entered.findings.total)
 }
 
 /// Adds a warning with the current stack, once for each kind and message.

@@ -7,10 +7,10 @@ use std::sync::atomic::Ordering::Relaxed;
 use fastracer_core::tasks;
 
 use super::task::{Legacy, STRANGERS};
-use super::{Construct, Task, task_event};
+use super::{Call, Construct, Task, task_event};
 use crate::engines::{self, Twin};
 use crate::shadow::states;
-use crate::{platform, thread};
+use crate::thread;
 
 pub struct Scope {
     core: Arc<tasks::Scope>,
@@ -26,9 +26,9 @@ pub struct Group {
     twin: engines::Group,
 }
 
-pub fn scope_begin(construct: Construct, pc: usize) -> *mut Scope {
+pub fn scope_begin(construct: Construct, call: Call) -> *mut Scope {
     let begun = task_event(|entered, task| {
-        let legacy = task.bequeath(entered, construct, pc);
+        let legacy = task.bequeath(entered, construct, call);
         Box::into_raw(Box::new(Scope {
             is_everything: task.was_alone,
             core: task.core.begin_scope(),
@@ -41,11 +41,11 @@ pub fn scope_begin(construct: Construct, pc: usize) -> *mut Scope {
 
 /// # Safety
 /// Null, or an open scope of the current task.
-pub unsafe fn scope_end(scope: *mut Scope) {
+pub unsafe fn scope_end(scope: *mut Scope, call: Call) {
     if !scope.is_null() {
         // SAFETY: `scope_begin` made the box, and the scope's tasks have ended.
         let scope = unsafe { Box::from_raw(scope) };
-        join(|task| {
+        join(call, |task| {
             task.core.end_scope(&scope.core);
             task.twin.scope_end(&scope.twin);
         });
@@ -107,10 +107,10 @@ pub unsafe fn fork_as(scope: *mut Scope, construct: Construct, pc: usize) -> *mu
 
 /// # Safety
 /// Null, or a live group.
-pub unsafe fn spawn(group: *mut Group, construct: Construct, pc: usize) -> *mut Task {
+pub unsafe fn spawn(group: *mut Group, construct: Construct, call: Call) -> *mut Task {
     // SAFETY: by the caller's word.
     let group = unsafe { group.as_ref() };
-    spawn_by(construct, pc, |parent| match group {
+    spawn_by(construct, call, |parent| match group {
         Some(group) => (
             parent.core.spawn_in(&group.core),
             parent.twin.spawn(Some(&group.twin)),
@@ -121,7 +121,7 @@ pub unsafe fn spawn(group: *mut Group, construct: Construct, pc: usize) -> *mut 
 
 /// A child that nothing joins.
 pub fn spawn_detached(construct: Construct, pc: usize) -> *mut Task {
-    spawn_by(construct, pc, |parent| {
+    spawn_by(construct, Call::at(pc), |parent| {
         (
             parent.core.spawn_detached(),
             parent.twin.spawn(Some(&engines::Group::default())),
@@ -132,26 +132,26 @@ pub fn spawn_detached(construct: Construct, pc: usize) -> *mut Task {
 #[inline]
 fn spawn_by(
     construct: Construct,
-    pc: usize,
+    call: Call,
     spawn: impl FnOnce(&mut Task) -> (tasks::Task, Twin),
 ) -> *mut Task {
     let child = task_event(|entered, task| {
-        let legacy = task.bequeath(entered, construct, pc);
+        let legacy = task.bequeath(entered, construct, call);
         Task::create(entered, spawn(task), legacy)
     });
     child.unwrap_or(null_mut())
 }
 
 #[inline]
-fn join(rule: impl FnOnce(&mut Task)) {
+fn join(call: Call, rule: impl FnOnce(&mut Task)) {
     task_event(|entered, task| {
         rule(task);
-        entered.reclaim_stack(platform::stack_pointer());
+        entered.reclaim_stack(entered.stack.end_of_frames(call.sp));
     });
 }
 
-pub fn wait_children() {
-    join(|task| {
+pub fn wait_children(call: Call) {
+    join(call, |task| {
         task.core.wait_children();
         task.twin.wait_children();
     });
@@ -163,10 +163,10 @@ pub fn group_new() -> *mut Group {
 
 /// # Safety
 /// Null, or a live group.
-pub unsafe fn group_wait(group: *mut Group) {
+pub unsafe fn group_wait(group: *mut Group, call: Call) {
     // SAFETY: by the caller's word.
     if let Some(group) = unsafe { group.as_ref() } {
-        join(|task| {
+        join(call, |task| {
             task.core.wait_for(&group.core);
             task.twin.wait_for(&group.twin);
         });

@@ -7,9 +7,8 @@ use fastracer_core::locks::{Held, Lockset};
 use fastracer_core::{fold, mix, tasks};
 
 use super::atomics::AtomicState;
-use super::{Belongings, Construct};
+use super::{Belongings, Call, Construct};
 use crate::engines::Twin;
-use crate::platform;
 use crate::shadow::states;
 use crate::sites::{self, Action};
 use crate::thread::Entered;
@@ -165,7 +164,12 @@ impl Task {
     /// Call this before another task can learn of the task's past.
     #[inline]
     pub(super) fn open_up(&mut self, entered: &mut Entered) {
-        entered.share_stack(platform::stack_pointer());
+        self.open_up_in(entered, Call::UNKNOWN);
+    }
+
+    #[inline]
+    fn open_up_in(&mut self, entered: &mut Entered, call: Call) {
+        entered.share_stack(entered.stack.end_of_frames(call.sp));
         self.collect_hand_offs(entered);
         self.open_sections_up();
     }
@@ -191,11 +195,11 @@ impl Task {
         &mut self,
         entered: &mut Entered,
         construct: Construct,
-        pc: usize,
+        call: Call,
     ) -> Legacy {
-        self.open_up(entered);
+        self.open_up_in(entered, call);
         Legacy {
-            origin: self.origin_at(entered, construct, pc),
+            origin: self.origin_at(entered, construct, call.pc),
             locks: self.belongings.locks.lend(),
             owners: self.belongings.owners.lend(),
         }

@@ -14,6 +14,7 @@ pub unsafe fn thread_started(task: *mut Task) {
         thread::attach(|| {});
     }
     thread_event(|entered| {
+        entered.reclaim_stack(platform::stack_pointer());
         entered.activation.task = task;
         entered.with_task(|_, task| task.is_thread = true);
         entered.thread.set_mode(if task.is_null() {

@@ -2,7 +2,7 @@
 
 use std::ffi::{CStr, c_char, c_int};
 
-use crate::events::{self, Construct, Group, LockMode, Mode, Scope, Task};
+use crate::events::{self, Call, Construct, Group, LockMode, Mode, Scope, Task};
 use crate::platform::{caller, entry_point};
 use crate::reporting::{self, Split};
 
@@ -40,23 +40,26 @@ export! {
 
     #[located]
     fn scope_begin(construct: *const c_char) -> *mut Scope {
-        let pc = caller();
-        events::scope_begin(text(construct), pc)
+        let call = Call::latest();
+        events::scope_begin(text(construct), call)
     }
-    fn scope_end(scope: *mut Scope) { events::scope_end(scope) }
+    #[located]
+    fn scope_end(scope: *mut Scope) { events::scope_end(scope, Call::latest()) }
     fn fork(scope: *mut Scope) -> *mut Task { events::fork(scope) }
     #[located]
     fn spawn(group: *mut Group, construct: *const c_char) -> *mut Task {
-        let pc = caller();
-        events::spawn(group, text(construct), pc)
+        let call = Call::latest();
+        events::spawn(group, text(construct), call)
     }
     fn task_begin(task: *mut Task, stack_top: usize) { events::task_begin(task, stack_top) }
     fn task_end() { events::task_end() }
     fn task_pause() -> *mut Task { events::task_pause() }
     fn task_drop(task: *mut Task) { events::task_drop(task) }
-    fn wait_children() { events::wait_children() }
+    #[located]
+    fn wait_children() { events::wait_children(Call::latest()) }
     fn group_new() -> *mut Group { events::group_new() }
-    fn group_wait(group: *mut Group) { events::group_wait(group) }
+    #[located]
+    fn group_wait(group: *mut Group) { events::group_wait(group, Call::latest()) }
     fn group_free(group: *mut Group) { events::group_free(group) }
 
     fn release(address: usize) { events::release(address) }
@@ -92,6 +95,7 @@ export! {
         let pc = caller();
         events::warn_at(&text(kind).to_string_lossy(), &text(message).to_string_lossy(), incomplete != 0, pc)
     }
+    fn pairs_found() -> u64 { events::pairs_found() }
     fn split() -> c_int {
         events::start();
         match reporting::options().split {

@@ -2,8 +2,7 @@
 
 use fastracer_core::streams::{self, Stream};
 
-use crate::check::ranges::{self, Source};
-use crate::check::{Op, strides};
+use crate::check::{Op, Source, ranges, strides};
 use crate::events;
 use crate::platform::{access_hook, caller, entry_point};
 use crate::thread::Thread;

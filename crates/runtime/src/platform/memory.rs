@@ -33,14 +33,17 @@ pub unsafe fn unmap(address: NonNull<u8>, size: usize) {
     unsafe { libc::syscall(libc::SYS_munmap, address.as_ptr(), size) };
 }
 
-/// Returns whole pages to the system. They stay mapped, and read as zero.
+/// Returns whole pages to the system. They stay mapped, and read as zero. Returns false if they
+/// may be unchanged, as after `mlockall`.
 ///
 /// # Safety
 /// The pages come from [`map_zeroed`], and zero is a valid value for all that they hold.
-pub unsafe fn discard(address: NonNull<u8>, size: usize) {
+pub unsafe fn discard(address: NonNull<u8>, size: usize) -> bool {
     let advice = libc::MADV_DONTNEED as usize;
     // SAFETY: the caller gives the contents up.
-    unsafe { libc::syscall(libc::SYS_madvise, address.as_ptr(), size, advice) };
+    super::keeping_errno(|| unsafe {
+        libc::syscall(libc::SYS_madvise, address.as_ptr(), size, advice) == 0
+    })
 }
 
 /// Gives pages memory of their own, as writing to each would. Kernels before 5.14 do nothing.

@@ -13,6 +13,7 @@ mod signals;
 mod thread;
 mod unwind;
 mod variadic;
+mod vectors;
 mod word_calls;
 mod x86_64;
 
@@ -35,5 +36,6 @@ pub use thread::{
 pub use unwind::{find_return_address, frame_end, function_at, on_unwind};
 pub use variadic::Arguments;
 pub(crate) use variadic::variadic_entry_point;
+pub use vectors::replace_run;
 pub use word_calls::call_with_words;
 pub use x86_64::*;

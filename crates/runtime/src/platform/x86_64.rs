@@ -4,8 +4,8 @@ use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch, _mm_set1_epi64x, _mm_storeu_s
 use std::arch::{asm, global_asm};
 use std::sync::atomic::AtomicU64;
 
-// Two initial-exec thread-local words, which cost no call even in a shared library: the thread's
-// state, and the return address of the latest entry point.
+// Three initial-exec thread-local words, which cost no call even in a shared library: the thread's
+// state, and the return address and stack pointer of the latest entry point.
 global_asm!(
     ".pushsection .tdata.fastracer_thread,\"awT\",@progbits",
     ".p2align 3",
@@ -14,8 +14,8 @@ global_asm!(
     ".type fastracer_thread_words,@object",
     "fastracer_thread_words:",
     ".quad {unstarted}",
-    ".quad 0",
-    ".size fastracer_thread_words,16",
+    ".quad 0, 0",
+    ".size fastracer_thread_words,24",
     ".popsection",
     unstarted = sym crate::thread::UNSTARTED,
 );
@@ -23,7 +23,7 @@ global_asm!(
 #[inline(always)]
 fn thread_word<const OFFSET: usize>() -> usize {
     let word: usize;
-    // SAFETY: reads one of the two words defined above.
+    // SAFETY: reads one of the words defined above.
     unsafe {
         asm!(
             "mov {word}, qword ptr [rip + fastracer_thread_words@gottpoff]",
@@ -43,7 +43,7 @@ pub fn thread_state() -> usize {
 }
 
 pub fn set_thread_state(address: usize) {
-    // SAFETY: writes the first of the two words defined above.
+    // SAFETY: writes the first of the words defined above.
     unsafe {
         asm!(
             "mov {offset}, qword ptr [rip + fastracer_thread_words@gottpoff]",
@@ -60,6 +60,12 @@ pub fn set_thread_state(address: usize) {
 #[inline(always)]
 pub fn caller() -> usize {
     thread_word::<8>()
+}
+
+/// Like [`caller`], the end of that caller's frame.
+#[inline(always)]
+pub fn caller_stack() -> usize {
+    thread_word::<16>()
 }
 
 #[inline(always)]
@@ -89,6 +95,9 @@ pub fn store_pair(words: &[AtomicU64; 2], value: u64) {
 /// Exports the C symbol `$name`, which runs some instructions and continues in `$target`.
 macro_rules! shim {
     ($name:expr => $target:path, $($instruction:literal),+) => {
+        $crate::platform::shim!(@ $name => $target, $($instruction,)+ "jmp {target}");
+    };
+    (@ $name:expr => $target:path, $($instruction:expr),+) => {
         const _: () = {
             #[unsafe(naked)]
             #[unsafe(export_name = $name)]
@@ -96,7 +105,6 @@ macro_rules! shim {
                 ::std::arch::naked_asm!(
                     ".cfi_startproc",
                     $($instruction,)+
-                    "jmp {target}",
                     ".cfi_endproc",
                     target = sym $target,
                 )
@@ -114,7 +122,8 @@ macro_rules! entry_point {
             $name => $target,
             "mov r10, qword ptr [rip + fastracer_thread_words@gottpoff]",
             "mov r11, qword ptr [rsp]",
-            "mov qword ptr fs:[r10 + 8], r11"
+            "mov qword ptr fs:[r10 + 8], r11",
+            "mov qword ptr fs:[r10 + 16], rsp"
         );
     };
 }
@@ -130,23 +139,22 @@ macro_rules! hook {
 /// once if the first is an address in the window that the first two words of that state describe.
 macro_rules! access_hook {
     ($name:expr, 1 => $target:path) => {
-        $crate::platform::access_hook!(@ $name => $target, "mov rsi, qword ptr [rsp]", "mov rdx, rax");
+        $crate::platform::access_hook!(@ $name => $target, "rsi", "rdx");
     };
     ($name:expr, 3 => $target:path) => {
-        $crate::platform::access_hook!(@ $name => $target, "mov rcx, qword ptr [rsp]", "mov r8, rax");
+        $crate::platform::access_hook!(@ $name => $target, "rcx", "r8");
     };
-    (@ $name:expr => $target:path, $($pass:literal),+) => {
+    (@ $name:expr => $target:path, $caller:literal, $thread:literal) => {
         $crate::platform::shim!(
-            $name => $target,
-            "mov rax, qword ptr [rip + fastracer_thread_words@gottpoff]",
-            "mov rax, qword ptr fs:[rax]",
-            "mov r11, rdi",
-            "sub r11, qword ptr [rax]",
-            "cmp r11, qword ptr [rax + 8]",
-            "jae 2f",
-            "ret",
-            "2:",
-            $($pass),+
+            @ $name => $target,
+            concat!("mov ", $thread, ", qword ptr [rip + fastracer_thread_words@gottpoff]"),
+            concat!("mov ", $thread, ", qword ptr fs:[", $thread, "]"),
+            concat!("mov ", $caller, ", qword ptr [rsp]"),
+            "mov rax, rdi",
+            concat!("sub rax, qword ptr [", $thread, "]"),
+            concat!("cmp rax, qword ptr [", $thread, " + 8]"),
+            "jae {target}",
+            "ret"
         );
     };
 }

@@ -82,11 +82,13 @@ impl PageLock {
         }
     }
 
-    /// For the child of a fork, which lacks the thread that held it.
-    pub fn break_open(&self) {
-        if self.version.load(Relaxed) % 2 == 1 {
+    /// For the child of a fork, which lacks the thread that held it. Returns whether one did.
+    pub fn break_open(&self) -> bool {
+        let was_held = self.version.load(Relaxed) % 2 == 1;
+        if was_held {
             self.version.fetch_add(1, Relaxed);
         }
+        was_held
     }
 }
 

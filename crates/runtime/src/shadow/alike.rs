@@ -1,13 +1,11 @@
 //! Finds how far a run of cells is in one state, with vector instructions where there are any.
 
-use std::arch::x86_64::*;
 use std::ops::RangeInclusive;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::cell;
-
-const LANES: usize = 4;
+use crate::platform;
 
 /// The cells with one state, and a tag within some range.
 #[derive(Clone, Copy)]
@@ -35,11 +33,7 @@ impl Alike {
     /// For that, the caller must hold their page's lock.
     #[inline(always)]
     pub fn replace(self, cells: &[AtomicU64], new: Option<u64>) -> usize {
-        let mut count = 0;
-        if cells.len() >= 2 * LANES && is_x86_feature_detected!("avx2") {
-            // SAFETY: the processor has AVX2.
-            count = unsafe { self.replace_vectors(cells, new) };
-        }
+        let mut count = platform::replace_run(cells, (self.least, self.spread), new);
         while let Some(slot) = cells.get(count)
             && self.holds(slot.load(Relaxed))
         {
@@ -47,31 +41,6 @@ impl Alike {
                 slot.store(new, Relaxed);
             }
             count += 1;
-        }
-        count
-    }
-
-    /// Stops at the first pair of vectors that has another cell in it.
-    #[target_feature(enable = "avx2")]
-    fn replace_vectors(self, cells: &[AtomicU64], new: Option<u64>) -> usize {
-        let splat = |value: u64| _mm256_set1_epi64x(value.cast_signed());
-        let (least, spread) = (splat(self.least), splat(self.spread));
-        let mut count = 0;
-        for group in cells.chunks_exact(2 * LANES) {
-            let vectors = group.as_ptr().cast::<[__m256i; 2]>().cast_mut();
-            // SAFETY: the group is two vectors long, and x86-64 tears no aligned word of a vector.
-            let [low, high] = unsafe { vectors.read_unaligned() };
-            let above =
-                _mm256_max_epu32(_mm256_sub_epi32(low, least), _mm256_sub_epi32(high, least));
-            let within = _mm256_cmpeq_epi32(_mm256_max_epu32(above, spread), spread);
-            if _mm256_movemask_epi8(within) != -1 {
-                break;
-            }
-            if let Some(new) = new {
-                // SAFETY: as above, and atomics may be written through a shared reference.
-                unsafe { vectors.write_unaligned([splat(new); 2]) };
-            }
-            count += group.len();
         }
         count
     }

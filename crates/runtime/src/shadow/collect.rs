@@ -27,7 +27,8 @@ const PER_THREAD: usize = 1 << 10;
 const SHARE: usize = 16 * PAGE;
 const UNSEEN: u32 = 0;
 
-static SURVIVORS: AtomicUsize = AtomicUsize::new(0);
+/// What the states that stayed will cost the next collection, in states of the usual size.
+pub(super) static SURVIVORS: AtomicUsize = AtomicUsize::new(0);
 static COLLECTIONS: AtomicU64 = AtomicU64::new(0);
 /// Its tables are kept between collections, since mapping them anew costs more than a small one.
 static WORK: SharedWork = SharedWork(UnsafeCell::new(Work::new()));
@@ -92,6 +93,7 @@ pub fn collect(world: &Stopped, maker: &mut Maker) {
     // SAFETY: no one changes it until the next collection.
     let work = unsafe { &*WORK.0.get() };
     maker.start_collecting();
+    SURVIVORS.store(0, Relaxed);
     let mut cached = Vec::new();
     // An emptied cache can still finish the one transition that it was in the middle of.
     for cache in world.caches() {
@@ -103,7 +105,7 @@ pub fn collect(world: &Stopped, maker: &mut Maker) {
     });
 
     let mut kept = work.kept.lock();
-    SURVIVORS.store(kept.len(), Relaxed);
+    SURVIVORS.fetch_add(kept.len(), Relaxed);
     SLAB.free_all_but(kept.drain(..).chain(cached));
     ORPHANS.lock().clear();
     MADE.store(0, Relaxed);

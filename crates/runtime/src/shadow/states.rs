@@ -17,6 +17,8 @@ use crate::platform;
 pub const EMPTY: u32 = 1;
 const REMEMBERED: usize = 2048;
 const INLINE: usize = 2;
+/// A longer history puts off the next collection, as it slows that down.
+const LONG: usize = 16;
 
 static SEGMENTS: Segments<Slot> = Segments::new();
 pub(super) static SLAB: Slab<Slot> = Slab::new(&SEGMENTS);
@@ -232,8 +234,12 @@ impl Maker {
     /// Keeps a state for another period. Call it in a collection.
     pub(super) fn keep(&mut self, number: u32) {
         // SAFETY: the world is stopped, and the number is not free yet.
-        for entry in unsafe { get(number) }.history() {
+        let history = unsafe { get(number) }.history();
+        for entry in history {
             self.keeper.keep(entry.as_draft());
+        }
+        if history.len() > LONG {
+            collect::SURVIVORS.fetch_add(history.len() / INLINE, Relaxed);
         }
     }
 

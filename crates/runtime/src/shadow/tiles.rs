@@ -198,8 +198,15 @@ impl Chunk {
         platform::populate(NonNull::from(self.cell(pages.start)).cast(), pages.len());
     }
 
+    /// For the child of a fork. It undoes the splits that other threads were in the middle of.
     pub fn break_locks_open(&self) {
-        self.pages.iter().for_each(|page| page.lock.break_open());
+        let pages = (0..CHUNK).step_by(PAGE);
+        for page in pages.filter(|&page| self.lock(page).break_open()) {
+            let tiles = (page..page + PAGE).step_by(TILE);
+            for tile in tiles.filter(|&tile| self.tile(tile).get() != ELSEWHERE) {
+                fill(self.cells(tile..tile + TILE), ELSEWHERE);
+            }
+        }
     }
 
     /// Gives whole granules one value, in time that does not grow with the blank ones.
@@ -247,13 +254,11 @@ impl Chunk {
 
     #[cold]
     fn discard(&'static self, pages: Range<usize>) {
-        let mut cell_pages = 0;
-        for page in self.used_parts(Plane::Tiles, pages.clone()) {
-            cell_pages += usize::from(self.is_used(Plane::Cells, page.start));
-        }
-        if cell_pages > 0 {
-            // SAFETY: these are whole pages of our mapping, in which zeros are valid.
-            unsafe { platform::discard(NonNull::from(self.cell(pages.start)).cast(), pages.len()) };
+        let split = || self.used_parts(Plane::Cells, pages.clone());
+        let cells = NonNull::from(self.cell(pages.start)).cast();
+        // SAFETY: these are whole pages of our mapping, in which zeros are valid.
+        if split().next().is_some() && !unsafe { platform::discard(cells, pages.len()) } {
+            split().for_each(|page| fill(self.cells(page), ELSEWHERE));
         }
         for page in self.used_parts(Plane::Tiles, pages) {
             let _held = self.lock(page.start).hold();

@@ -12,7 +12,7 @@ use crate::shadow::collect;
 use crate::sites::{Action, Known, Site};
 use crate::{check, limits};
 
-/// A salt under which nothing is ever cached, so that every access takes the slow path.
+/// Takes the place of a task's salt, or alters it, so that accesses miss the cache.
 const DIVERTED: u64 = 0x5bd1_e995_9e37_79b9;
 
 /// Proof that the thread is in the runtime, once, and that no collection runs.

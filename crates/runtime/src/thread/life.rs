@@ -25,6 +25,7 @@ pub fn started() -> &'static Thread {
 /// Runs `prepare` with events ignored, and then gives the thread a state with no task.
 pub fn attach(prepare: impl FnOnce()) {
     platform::set_thread_state(&raw const ABSENT as usize);
+    world::ARRIVALS.fetch_add(1, Relaxed);
     prepare();
     let bounds = platform::stack_bounds();
     let shared_from =

@@ -172,11 +172,6 @@ impl Thread {
     }
 
     #[inline]
-    pub fn is_inside(&self) -> bool {
-        self.inside.get()
-    }
-
-    #[inline]
     pub fn is_checking(&self) -> bool {
         self.mode.get() == Mode::User && self.has_task.get() && !self.inside.get()
     }
@@ -214,15 +209,26 @@ impl Thread {
         self.skip_len.store(len, Relaxed);
     }
 
-    /// Keeps the thread out of the runtime while it holds every lock for a `fork`. Returns whether
-    /// it was so kept.
-    pub fn hold_for_fork(&self, hold: bool) -> bool {
-        let was_held = self.is_forking.get();
-        if was_held != hold {
-            self.is_forking.set(hold);
-            self.inside.set(hold);
+    /// Keeps the thread and its signal handlers out of the runtime while it holds every lock for a
+    /// `fork`. Returns false if it is in the runtime already.
+    pub fn hold_for_fork(&self) -> bool {
+        if self.inside.get() {
+            return false;
         }
-        was_held
+        self.inside.set(true);
+        compiler_fence(SeqCst);
+        self.is_forking.set(true);
+        true
+    }
+
+    pub fn is_held_for_fork(&self) -> bool {
+        self.is_forking.get()
+    }
+
+    pub fn release_after_fork(&self) {
+        self.is_forking.set(false);
+        compiler_fence(SeqCst);
+        self.step_outside();
     }
 
     /// Runs `work` with every event ignored.

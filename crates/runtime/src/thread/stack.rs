@@ -20,6 +20,17 @@ impl Stack {
     pub fn is_private(&self, address: usize) -> bool {
         (self.bounds.start..self.shared_from).contains(&address)
     }
+
+    /// Where the program's frames end, given the `sp` of its call, which may be unknown.
+    #[inline(always)]
+    pub fn end_of_frames(&self, sp: usize) -> usize {
+        let own = crate::platform::stack_pointer();
+        if (own..self.bounds.end).contains(&sp) {
+            sp
+        } else {
+            own
+        }
+    }
 }
 
 impl Entered {

@@ -30,6 +30,8 @@ static WORLD: SpinLock<World> = SpinLock::new(World {
 });
 pub(super) static GATE: Gate = Gate::new();
 static THREAD_COUNT: AtomicUsize = AtomicUsize::new(0);
+/// How many threads have begun to join.
+pub(super) static ARRIVALS: AtomicUsize = AtomicUsize::new(0);
 
 impl Member {
     fn thread(&self) -> &Thread {
@@ -155,7 +157,9 @@ impl Stopped {
         self.0
             .members
             .retain(|member| std::ptr::eq(member.thread, super::current()));
-        if THREAD_COUNT.swap(self.0.members.len(), Relaxed) > 1 {
+        THREAD_COUNT.store(self.0.members.len(), Relaxed);
+        // A thread that is starting or exiting takes page locks too.
+        if ARRIVALS.swap(1, Relaxed) > 1 {
             chunk::all().for_each(Chunk::break_locks_open);
         }
     }

@@ -2,9 +2,11 @@
 
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release, SeqCst};
 
-use super::Node;
+use smallvec::SmallVec;
+
+use super::{BagNode, Node};
 use crate::locked;
-use crate::order::{Epoch, EpochRef, Knowledge};
+use crate::order::{Epoch, EpochRef, Knowledge, Time};
 
 impl Node {
     #[inline]
@@ -40,6 +42,22 @@ impl Node {
                 bag.guess_is_withdrawn.store(true, SeqCst);
                 bag.guess_was_used.load(SeqCst)
             })
+    }
+
+    /// Lets the bags from here on lead straight to `end`, which [`Self::past_seal`] led to.
+    #[cold]
+    pub(in crate::order) fn shorten_way(&self, mut time: Time, end: &Epoch) {
+        let mut node = self;
+        // Another thread's shortcut may lead past `end`, so that is not the only stop.
+        let mut bags = SmallVec::<[&BagNode; 32]>::new();
+        while let Some(next) = node.past_seal(time) {
+            if std::ptr::eq(next, end) {
+                let end = std::ptr::from_ref(end).cast_mut();
+                return bags.iter().for_each(|bag| bag.shortcut.store(end, Release));
+            }
+            bags.extend(node.as_bag());
+            (node, time) = (&next.node, next.time);
+        }
     }
 
     /// Returns false if the bag was closed already.

@@ -4,7 +4,7 @@ mod bag;
 mod task;
 
 use std::ptr::NonNull;
-use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
+use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed};
 use std::sync::atomic::{AtomicBool, AtomicI64, AtomicPtr, AtomicU16, AtomicU64};
 use std::sync::{Arc, Mutex, OnceLock, Weak};
 
@@ -224,22 +224,6 @@ impl Node {
         self.as_bag()
             .and_then(shortcut)
             .or_else(|| self.next_epoch())
-    }
-
-    /// Lets the bags from here on lead straight to `end`, which [`Self::past_seal`] led to.
-    #[cold]
-    pub(super) fn shorten_way(&self, mut time: Time, end: &Epoch) {
-        let mut node = self;
-        // Another thread's shortcut may lead past `end`, so that is not the only stop.
-        let mut bags = SmallVec::<[&BagNode; 32]>::new();
-        while let Some(next) = node.past_seal(time) {
-            if std::ptr::eq(next, end) {
-                let end = std::ptr::from_ref(end).cast_mut();
-                return bags.iter().for_each(|bag| bag.shortcut.store(end, Release));
-            }
-            bags.extend(node.as_bag());
-            (node, time) = (&next.node, next.time);
-        }
     }
 
     /// A task's bag.

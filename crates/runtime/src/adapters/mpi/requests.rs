@@ -9,7 +9,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use super::buffers::Buffers;
 use super::library;
 use crate::adapters::caller::checked_site;
-use crate::events::{self, Construct, Group};
+use crate::events::{self, Call, Construct, Group};
 
 /// A handle, and where the program keeps it.
 #[derive(Clone, Copy)]
@@ -61,7 +61,7 @@ impl Request {
     fn launch(self, buffers: &Buffers, name: Construct, pc: usize) {
         let (group, pc) = (events::group_new(), checked_site(pc));
         // SAFETY: the group is live, and the task is new.
-        unsafe { events::task_begin(events::spawn(group, name, pc), 0) };
+        unsafe { events::task_begin(events::spawn(group, name, Call::at(pc)), 0) };
         events::set_mode(events::Mode::Library);
         buffers.access(pc);
         events::task_end();
@@ -87,13 +87,15 @@ impl Request {
         let done = pending.remove(same_place.unwrap_or(0));
         // SAFETY: a group is live until it leaves the table, and is freed once, here.
         unsafe {
-            events::group_wait(done.group);
+            events::group_wait(done.group, Call::UNKNOWN);
             events::group_free(done.group);
             if let (None, Some(last)) = (same_place, pending.last()) {
                 // A copy of a shared handle may mean any of its operations, so it completes all.
                 // An empty task then passes the one that we removed on to the last to wait.
-                pending.iter().for_each(|it| events::group_wait(it.group));
-                events::task_drop(events::spawn(last.group, c"MPI_Wait", 0));
+                pending
+                    .iter()
+                    .for_each(|it| events::group_wait(it.group, Call::UNKNOWN));
+                events::task_drop(events::spawn(last.group, c"MPI_Wait", Call::UNKNOWN));
             }
         }
         if pending.is_empty() {

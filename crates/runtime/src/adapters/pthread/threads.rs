@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
 use crate::adapters::caller::{Caller, checked_site};
-use crate::events::{self, Construct, Group, Task};
+use crate::events::{self, Call, Construct, Group, Task};
 use crate::platform::{Signals, interceptor, set_blocked_signals};
 use crate::spin::SpinLock;
 
@@ -106,7 +106,10 @@ fn spawn(attributes: usize, construct: Construct, pc: usize) -> (*mut Task, *mut
     }
     let group = events::group_new();
     // SAFETY: the group is new.
-    (unsafe { events::spawn(group, construct, pc) }, group)
+    (
+        unsafe { events::spawn(group, construct, Call::at(pc)) },
+        group,
+    )
 }
 
 struct Creation {
@@ -170,7 +173,7 @@ fn let_go(thread: usize, joins: bool, real: impl FnOnce() -> c_int) -> c_int {
         // SAFETY: only one join or detach of a thread succeeds, so the group is live until here.
         unsafe {
             if joins {
-                events::group_wait(group as *mut Group);
+                events::group_wait(group as *mut Group, Call::UNKNOWN);
             }
             events::group_free(group as *mut Group);
         }

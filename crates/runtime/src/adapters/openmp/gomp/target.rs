@@ -42,7 +42,7 @@ extern "C" fn run_region(addresses: usize) {
 fn target_task(flags: u32, depend: *const usize, pc: usize, real: impl FnOnce()) {
     let clauses = Clauses {
         construct: c"omp target",
-        pc,
+        call: events::Call::at(pc),
         deferrable: flags & NOWAIT != 0,
         is_final: false,
         divisible: false,

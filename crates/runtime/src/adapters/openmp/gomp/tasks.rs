@@ -10,7 +10,7 @@ use super::Body;
 use crate::adapters::openmp::model::dependences::Kind;
 use crate::adapters::openmp::model::tasks::{self, Clauses, Created};
 use crate::adapters::openmp::stock::{self, call, library};
-use crate::events;
+use crate::events::{self, Call};
 use crate::platform::{interceptor, stack_pointer};
 
 type Copier = extern "C" fn(to: usize, from: usize);
@@ -184,13 +184,13 @@ interceptor! {
     fn GOMP_task(
         body: Body, data: usize, copier: Option<Copier>, size: usize, align: usize,
         deferrable: bool, flags: u32, depend: *const usize, priority: i32, detach: usize,
-    ) = |real, pc| {
+    ) = |real, _| {
         if !events::checking() {
             return real(body, data, copier, size, align, deferrable, flags, depend, priority, detach);
         }
         let clauses = Clauses {
             construct: c"omp task",
-            pc,
+            call: Call::latest(),
             deferrable,
             is_final: flags & FINAL != 0,
             divisible: false,
@@ -225,7 +225,7 @@ interceptor! {
         let is_one_task = if flags & GRAINSIZE != 0 { count >= iterations } else { count == 1 };
         let clauses = Clauses {
             construct: c"omp taskloop",
-            pc,
+            call: Call::at(pc),
             deferrable: flags & IF != 0,
             is_final: flags & FINAL != 0,
             // A copier may allocate, and the iterations would not own those blocks.
@@ -256,7 +256,7 @@ interceptor! {
     }
 
     fn GOMP_taskwait() = |real, _| {
-        if events::checking() { tasks::wait_for_children(real) } else { real() }
+        if events::checking() { tasks::wait_for_children(Call::latest(), real) } else { real() }
     }
     fn GOMP_taskwait_depend(depend: *const usize) = |real, _| {
         if !events::checking() {

@@ -12,7 +12,7 @@ use crate::adapters::openmp::model::dependences::Kind;
 use crate::adapters::openmp::model::frame::Frame;
 use crate::adapters::openmp::model::tasks::{self, Clauses, Created};
 use crate::adapters::openmp::stock::{call, library};
-use crate::events;
+use crate::events::{self, Call};
 use crate::platform::{interceptor, stack_pointer};
 
 type Entry = extern "C" fn(Thread, *mut Descriptor) -> i32;
@@ -37,7 +37,7 @@ pub struct Request {
     pub size: usize,
     shared_size: usize,
     entry: Entry,
-    pc: usize,
+    call: Call,
 }
 
 pub struct Record {
@@ -66,7 +66,7 @@ impl Request {
     pub fn clauses(&self, deferrable: bool) -> Clauses {
         Clauses {
             construct: c"omp task",
-            pc: self.pc,
+            call: self.call,
             deferrable,
             is_final: self.flags & FINAL != 0,
             divisible: false,
@@ -204,21 +204,21 @@ fn wait_for(list: *const Dependence, count: u32, wait: impl FnOnce()) {
 interceptor! {
     fn __kmpc_omp_task_alloc(
         location: Location, thread: Thread, flags: u32, size: usize, shared_size: usize, entry: Entry,
-    ) -> *mut Descriptor = |real, pc| {
+    ) -> *mut Descriptor = |real, _| {
         if !events::checking() {
             return real(location, thread, flags, size, shared_size, entry);
         }
-        Request { flags, size, shared_size, entry, pc }.allocate(location, thread)
+        Request { flags, size, shared_size, entry, call: Call::latest() }.allocate(location, thread)
     }
     // The region runs on the host, so an ordinary task will do, in place of a hidden helper's.
     fn __kmpc_omp_target_task_alloc(
         location: Location, thread: Thread, flags: u32, size: usize, shared_size: usize,
         entry: Entry, device: i64,
-    ) -> *mut Descriptor = |real, pc| {
+    ) -> *mut Descriptor = |real, _| {
         if !events::checking() {
             return real(location, thread, flags, size, shared_size, entry, device);
         }
-        Request { flags, size, shared_size, entry, pc }.allocate(location, thread)
+        Request { flags, size, shared_size, entry, call: Call::latest() }.allocate(location, thread)
     }
     fn __kmpc_task_allow_completion_event(location: Location, thread: Thread, task: *mut Descriptor) -> usize = |real, _| {
         let event = library(|| real(location, thread, task));
@@ -275,7 +275,7 @@ interceptor! {
         if !events::checking() {
             return real(location, thread);
         }
-        tasks::wait_for_children(|| _ = real(location, thread));
+        tasks::wait_for_children(Call::latest(), || _ = real(location, thread));
         0
     }
     fn __kmpc_omp_wait_deps(

@@ -19,7 +19,7 @@ use super::frame::{Frame, Role};
 use super::worksharing::{Kind, Site};
 use super::{Mailbox, slots};
 use crate::adapters::openmp::stock;
-use crate::events::{self, Message, Scope, Task};
+use crate::events::{self, Call, Message, Scope, Task};
 use crate::reporting::{self, Engine};
 
 /// Constructs with one kind and chunk size give the same work to the same thread.
@@ -86,14 +86,14 @@ pub fn open(frame: &Frame, site: Site, pc: usize) {
     let may_fold = may_fold(frame, site);
     let member = pass_to_carrier(frame, site, pc, may_fold);
     let scope = match may_fold {
-        true => events::scope_begin(construct, pc),
+        true => events::scope_begin(construct, Call::at(pc)),
         false => null_mut(),
     };
     // SAFETY: the scope is open, there is no group, and the task is new.
     let opener = unsafe {
         frame.switch(match may_fold {
             true => events::fork(scope),
-            false => events::spawn(null_mut(), construct, pc),
+            false => events::spawn(null_mut(), construct, Call::at(pc)),
         })
     };
     frame.shares.current.set(Some(Share {
@@ -144,10 +144,10 @@ pub fn close(frame: &Frame, goes_on: bool) {
     // SAFETY: the opener has waited since `open`, and the scope is null or its innermost.
     unsafe {
         frame.switch_for_good(share.opener);
-        events::scope_end(share.scope);
+        events::scope_end(share.scope, Call::UNKNOWN);
     }
     if share.scope.is_null() {
-        events::wait_children();
+        events::wait_children(Call::UNKNOWN);
     }
     frame.offspring.end_construct();
     let carried = !share.member.is_null();
@@ -217,7 +217,7 @@ pub fn follow_awaited_tasks(frame: &Frame) {
         // SAFETY: the member has waited since `open`, and the share is current again at once.
         unsafe {
             let iteration = events::task_switch(share.member, false);
-            events::wait_children();
+            events::wait_children(Call::UNKNOWN);
             frame.offspring.note_awaited(&events::send());
             events::task_switch(iteration, false);
         }

@@ -11,7 +11,7 @@ use std::ptr::null_mut;
 
 use super::may_split;
 use super::worksharing::NO_LABEL;
-use crate::events::{self, Scope, Task};
+use crate::events::{self, Call, Scope, Task};
 use crate::platform::{self, stack_pointer};
 use crate::reporting::{self, Split};
 
@@ -105,7 +105,7 @@ impl Window {
             SOME_LOCALS => sp + with_history(pc, |it| *it.depth.get_or_insert_with(measure)),
             end => end,
         });
-        let scope = events::scope_begin(c"omp simd", pc);
+        let scope = events::scope_begin(c"omp simd", Call::at(pc));
         self.pc.set(pc);
         self.scope.set(scope);
         // SAFETY: the scope is open, and the task is new.
@@ -121,7 +121,7 @@ impl Window {
             // SAFETY: the opener has waited since `open`, and the scope is its innermost.
             unsafe {
                 events::task_drop(events::task_switch(self.opener.get(), false));
-                events::scope_end(scope);
+                events::scope_end(scope, Call::UNKNOWN);
             }
         }
     }

@@ -13,7 +13,7 @@ use super::frame::{self, Frame, Role};
 use super::team::{Limits, Team};
 use super::{Mailbox, locked, share, slots, worksharing};
 use crate::adapters::openmp::stock;
-use crate::events::{self, Construct, Task};
+use crate::events::{self, Call, Construct, Task};
 
 /// Who waits for the event of each detached task, by the event's handle.
 static EVENTS: Mutex<BTreeMap<usize, Vec<Arc<Mailbox>>>> = Mutex::new(BTreeMap::new());
@@ -22,7 +22,7 @@ static EVENTS: Mutex<BTreeMap<usize, Vec<Arc<Mailbox>>>> = Mutex::new(BTreeMap::
 #[derive(Clone, Copy)]
 pub struct Clauses {
     pub construct: Construct,
-    pub pc: usize,
+    pub call: Call,
     /// False for `if(0)`.
     pub deferrable: bool,
     pub is_final: bool,
@@ -51,7 +51,7 @@ pub fn create(mut clauses: Clauses, dependences: impl Iterator<Item = (usize, Ki
             links.report_to(mailbox);
         }
         // SAFETY: there is no group.
-        task = unsafe { events::spawn(null_mut(), clauses.construct, clauses.pc) };
+        task = unsafe { events::spawn(null_mut(), clauses.construct, clauses.call) };
     }
     clauses.is_final |= parent.is_final;
     Created {
@@ -68,7 +68,8 @@ fn become_parent(frame: &Frame) {
     share::prepare_for_tasks(frame);
     if frame.role.get() == Role::Inline && frame.is_on_top() {
         // SAFETY: there is no group, and the task is new.
-        let creator = unsafe { frame.switch(events::spawn(null_mut(), c"omp task", 0)) };
+        let creator =
+            unsafe { frame.switch(events::spawn(null_mut(), c"omp task", Call::UNKNOWN)) };
         frame.role.set(Role::Promoted(creator));
     }
 }
@@ -159,13 +160,13 @@ pub fn fulfil(handle: usize) {
 }
 
 /// `taskwait`.
-pub fn wait_for_children(wait: impl FnOnce()) {
+pub fn wait_for_children(call: Call, wait: impl FnOnce()) {
     stock::library(wait);
     let frame = frame::current();
     // Neither has a child that is still parallel to it, and its logical task is another's.
     if frame.role.get() != Role::Inline && !frame.team().is_serial() {
         share::prepare_for_tasks(frame);
-        events::wait_children();
+        events::wait_children(call);
         share::follow_awaited_tasks(frame);
     }
     // A share waits only for its own iteration's tasks, so the others' dependences still count.
@@ -190,7 +191,7 @@ pub fn begin_group(pc: usize) {
     let mut scope = null_mut();
     if !frame.is_final && !frame.team().is_serial() {
         become_parent(frame);
-        scope = events::scope_begin(c"omp taskgroup", pc);
+        scope = events::scope_begin(c"omp taskgroup", Call::at(pc));
     }
     let in_share = frame.shares.is_open();
     frame.groups.borrow_mut().push((scope, pc, in_share));
@@ -207,7 +208,7 @@ pub fn end_group(wait: impl FnOnce()) {
         }
         share::prepare_for_tasks(frame);
         // SAFETY: groups nest, and the task that opened this one is current again.
-        unsafe { events::scope_end(scope) };
+        unsafe { events::scope_end(scope, Call::UNKNOWN) };
     }
     frame.team().collect_fulfilled();
 }
@@ -217,7 +218,7 @@ pub fn suspend_groups(frame: &Frame) -> Vec<usize> {
     let groups = frame.groups.take();
     for &(scope, ..) in groups.iter().rev() {
         // SAFETY: the scopes are the member's, taken from the innermost outwards.
-        unsafe { events::scope_end(scope) };
+        unsafe { events::scope_end(scope, Call::UNKNOWN) };
     }
     groups.into_iter().map(|(_, pc, _)| pc).collect()
 }

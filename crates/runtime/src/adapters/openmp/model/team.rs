@@ -13,7 +13,7 @@ use super::ordered::Ordered;
 use super::slots::{self, Turnout};
 use super::{Mailbox, locked, may_split, tasks, worksharing};
 use crate::adapters::openmp::stock;
-use crate::events::{self, Construct, Scope};
+use crate::events::{self, Call, Construct, Scope};
 use crate::platform::stack_pointer;
 
 /// The least team in which the members' own code can race.
@@ -86,7 +86,7 @@ impl Team {
             ..Self::initial()
         };
         if !alone {
-            team.scope = events::scope_begin(construct, pc);
+            team.scope = events::scope_begin(construct, Call::at(pc));
             team.id = events::owner_new();
         }
         team
@@ -109,7 +109,7 @@ impl Team {
     /// Called by the encountering thread, once the library has joined the team.
     pub fn end(self) {
         // SAFETY: `begin` opened the scope in the task that is current again.
-        unsafe { events::scope_end(self.scope) };
+        unsafe { events::scope_end(self.scope, Call::UNKNOWN) };
         self.collect_fulfilled();
     }
 
