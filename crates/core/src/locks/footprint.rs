@@ -30,6 +30,8 @@ impl Span {
 /// What one critical section has accessed.
 #[derive(Default)]
 pub struct Footprint {
+    /// It holds the lock in shared mode.
+    pub is_shared: bool,
     /// Values that came from an earlier section, and whether each looked like a pointer.
     pub(super) read: SmallVec<[(Span, bool); 4]>,
     pub(super) written: SmallVec<[Span; 4]>,
@@ -45,6 +47,14 @@ pub struct Footprint {
 }
 
 impl Footprint {
+    #[inline]
+    pub fn new(is_shared: bool) -> Self {
+        Self {
+            is_shared,
+            ..Self::default()
+        }
+    }
+
     /// Notes a read of a location that was written under a lock.
     #[inline(always)]
     pub fn read(&mut self, span: Span, is_pointer: impl FnOnce() -> bool) {
@@ -115,7 +125,7 @@ impl Footprint {
                 .copied()
                 .filter(|written| written.overlaps(span))
                 .collect(),
-            ..Self::default()
+            ..Self::new(self.is_shared)
         }
     }
 

@@ -14,6 +14,8 @@ use crate::update;
 
 /// How many values a lock tells apart. Further ones are lumped together.
 const VALUES: usize = 16;
+/// Among a bit for each value, the one for those that are lumped together.
+const OTHERS: u32 = 1 << VALUES;
 
 /// How many earlier sections that spawned or released a lock remembers.
 const OPEN_SECTIONS: usize = 4;
@@ -32,6 +34,8 @@ pub struct LockRecord {
     /// The values as their writers announced them, oldest first.
     announced: Vec<(Span, Message)>,
     open_sections: Vec<OpenSection>,
+    /// The values that shared sections wrote. Only an exclusive one is sure not to overlap those.
+    of_shared: Option<Box<Self>>,
     pub audience: Audience,
 }
 
@@ -82,23 +86,42 @@ impl LockRecord {
         }
     }
 
-    /// Visits the messages of the values in `span`.
-    fn messages_in(&self, span: Span, mut visit: impl FnMut(&Message)) {
-        let mut found = false;
-        for (known, message) in self.values.iter().filter(|(known, _)| known.overlaps(span)) {
-            found |= known.contains(span);
-            visit(message);
+    /// A bit for each of `values` that lies in `span`, and [`OTHERS`] if those may too.
+    #[inline]
+    fn sources_of(&self, span: Span) -> u32 {
+        let mut sources = OTHERS;
+        if self.places.may_overlap(span) {
+            for (index, (known, _)) in self.values.iter().enumerate() {
+                sources |= u32::from(known.overlaps(span)) << index;
+                sources &= if known.contains(span) {
+                    !OTHERS
+                } else {
+                    u32::MAX
+                };
+            }
         }
-        if let Some(others) = self.other_values.as_deref().filter(|_| !found) {
-            visit(others);
-        }
+        sources
     }
 
-    fn all_messages(&self) -> impl Iterator<Item = &Message> {
-        self.values
-            .iter()
+    #[inline]
+    fn messages(&self, sources: u32) -> impl Iterator<Item = &Message> {
+        let rest = std::iter::successors(Some(sources), |bits| Some(bits & bits.wrapping_sub(1)));
+        let values = rest.map_while(|bits| self.values.get(bits.trailing_zeros() as usize));
+        let others = self.other_values.as_deref();
+        values
             .map(|(_, message)| message)
-            .chain(self.other_values.as_deref())
+            .chain(others.filter(|_| sources & OTHERS != 0))
+    }
+
+    fn messages_in(&self, span: Span) -> impl Iterator<Item = &Message> {
+        self.messages(self.sources_of(span))
+    }
+
+    /// The announced values that the section has read.
+    fn announced_to<'a>(&'a self, section: &'a Footprint) -> impl Iterator<Item = &'a Message> {
+        let is_read = |span: Span| section.read.iter().any(|it| it.0.overlaps(span));
+        let read = self.announced.iter().filter(move |it| is_read(it.0));
+        read.map(|(_, message)| message)
     }
 
     /// Whether the values that the section does not list may include one that orders it.
@@ -109,15 +132,20 @@ impl LockRecord {
 
     /// Adds to `known` all that the section may turn out to acquire by its reads so far.
     pub fn foresee(&self, section: &Footprint, known: &mut Knowledge) {
-        for &(span, _) in &section.read {
-            self.messages_in(span, |message| message.teach(known));
-            for (_, message) in self.announced.iter().filter(|it| it.0.overlaps(span)) {
-                message.teach(known);
-            }
+        let all = u32::MAX * u32::from(self.is_all_followed_by(section));
+        let add = |sources, &(span, _): &(Span, bool)| sources | self.sources_of(span);
+        let messages = self.messages(section.read.iter().fold(all, add));
+        for message in messages.chain(self.announced_to(section)) {
+            message.teach(known);
         }
-        if self.is_all_followed_by(section) {
-            self.all_messages().for_each(|message| message.teach(known));
+        if let Some(shared) = self.of_shared.as_deref().filter(|_| !section.is_shared) {
+            shared.foresee(section, known);
         }
+    }
+
+    /// Adds the past of all values to `known`.
+    pub fn teach(&self, known: &mut Knowledge) {
+        self.messages(u32::MAX).for_each(|it| it.teach(known));
     }
 
     /// Takes the edges of the section's reads so far. A value that it replaced is only a possible
@@ -129,41 +157,67 @@ impl LockRecord {
         is_zero: impl Fn(Span) -> bool,
     ) {
         let mut audience = self.audience;
-        for &(span, was_pointer) in &section.read {
-            for (_, message) in self.announced.iter().filter(|it| it.0.overlaps(span)) {
-                audience.acquire(task, message);
-            }
-            if !section.has_written(span) {
-                self.messages_in(span, |message| audience.acquire(task, message));
-            } else if was_pointer || is_zero(span) {
-                self.messages_in(span, |message| task.acquire_possibly(message));
-            }
-        }
-        if self.is_all_followed_by(section) {
-            self.all_messages()
-                .for_each(|message| audience.acquire(task, message));
-        } else if section.updated_pointers {
-            self.all_messages()
-                .for_each(|message| task.acquire_possibly(message));
+        self.deliver(section, task, &mut audience, &is_zero);
+        if let Some(shared) = self.of_shared.as_deref().filter(|_| !section.is_shared) {
+            shared.deliver(section, task, &mut audience, &is_zero);
         }
         update(&mut self.audience, |_| audience);
     }
 
-    /// Leaves the task's past with the values that the section wrote. `began` is given if the
-    /// section spawned or released.
-    pub fn leave(
-        &mut self,
+    #[inline(always)]
+    fn deliver(
+        &self,
         section: &Footprint,
         task: &mut Task,
-        began: Option<Epoch>,
-        shared: bool,
+        audience: &mut Audience,
+        is_zero: &impl Fn(Span) -> bool,
     ) {
-        if section.written.is_empty() && began.is_none() {
+        let mut certain = u32::MAX * u32::from(self.is_all_followed_by(section));
+        let mut possible = u32::MAX * u32::from(section.updated_pointers);
+        for &(span, was_pointer) in &section.read {
+            if !section.has_written(span) {
+                certain |= self.sources_of(span);
+            } else if was_pointer || is_zero(span) {
+                possible |= self.sources_of(span);
+            }
+        }
+        for message in self.announced_to(section) {
+            audience.acquire(task, message);
+        }
+        if certain | possible != 0 {
+            (self.messages(certain)).for_each(|message| audience.acquire(task, message));
+            (self.messages(possible & !certain)).for_each(|it| task.acquire_possibly(it));
+        }
+    }
+
+    /// Leaves the task's past with the values that the section wrote. `began` is given if the
+    /// section spawned or released.
+    pub fn leave(&mut self, section: &Footprint, task: &mut Task, began: Option<Epoch>) {
+        if section.has_writes() {
+            match section.is_shared {
+                true => (self.of_shared.get_or_insert_default()).leave_values(section, task),
+                false => self.leave_values(section, task),
+            }
+        } else if began.is_none() {
             return;
         }
-        if !section.written.is_empty() {
-            update(&mut self.latest, |_| 0);
+        if let Some(began) = began {
+            let mut ended = Message::default();
+            ended.add_past_of(task);
+            if self.open_sections.len() == OPEN_SECTIONS {
+                self.open_sections.remove(0);
+            }
+            self.open_sections.push(OpenSection {
+                began,
+                shared: section.is_shared,
+                ended,
+            });
         }
+        task.mark_release();
+    }
+
+    fn leave_values(&mut self, section: &Footprint, task: &Task) {
+        update(&mut self.latest, |_| 0);
         let mut has_joined_others = false;
         for &span in &section.written {
             // A value that was computed from the old one passes its writers on.
@@ -196,19 +250,6 @@ impl LockRecord {
                 .iter_mut()
                 .for_each(|(_, message)| message.add_past_of(task));
         }
-        if let Some(began) = began {
-            let mut ended = Message::default();
-            ended.add_past_of(task);
-            if self.open_sections.len() == OPEN_SECTIONS {
-                self.open_sections.remove(0);
-            }
-            self.open_sections.push(OpenSection {
-                began,
-                shared,
-                ended,
-            });
-        }
-        task.mark_release();
     }
 
     /// The latest section that wrote has signalled or waited on a condition variable.
@@ -231,20 +272,22 @@ impl LockRecord {
     pub fn collect_pointers(&mut self, section: &Footprint, task: &mut Task) {
         let mut audience = self.audience;
         for &(span, _) in section.read.iter().filter(|(_, was_pointer)| *was_pointer) {
-            self.messages_in(span, |message| audience.acquire(task, message));
+            (self.messages_in(span)).for_each(|message| audience.acquire(task, message));
         }
         update(&mut self.audience, |_| audience);
     }
 
     /// Adds the past of the values in `span` to `past`.
     pub fn gather(&self, span: Span, past: &mut Message) {
-        self.messages_in(span, |message| past.merge(message));
+        self.messages_in(span)
+            .for_each(|message| past.merge(message));
     }
 
     fn add_value(&mut self, span: Span, task: &Task, passes_on: bool) {
         let mut message = Message::default();
         if passes_on {
-            self.messages_in(span, |earlier| message.merge(earlier));
+            self.messages_in(span)
+                .for_each(|earlier| message.merge(earlier));
         }
         message.add_past_of(task);
         if self.values.len() == VALUES {

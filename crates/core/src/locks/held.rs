@@ -41,6 +41,7 @@ impl Held {
         &self.own
     }
 
+    #[inline]
     pub fn owns(&self, lock: u64) -> bool {
         self.own.iter().any(|hold| hold.lock == lock)
     }

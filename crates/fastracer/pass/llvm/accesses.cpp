@@ -224,6 +224,20 @@ bool lacksHook(const AtomicRMWInst &update) {
     return !is_contained({Op::Xchg, Op::Add, Op::Sub, Op::And, Op::Or, Op::Xor, Op::Nand}, update.getOperation());
 }
 
+/// Whether nothing comes of `value`, even by way of the temporaries of an unoptimised build.
+bool isUnused(const Value &value, unsigned depth = 4) {
+    auto isIdle = [&](const User *user) {
+        auto *instruction = cast<Instruction>(user);
+        return depth > 0 && !instruction->mayHaveSideEffects() && !instruction->isTerminator() &&
+               isUnused(*user, depth - 1);
+    };
+    return all_of(value.users(), [&](const User *user) {
+        auto *store = dyn_cast<StoreInst>(user);
+        auto *slot = store ? dyn_cast<AllocaInst>(store->getPointerOperand()) : nullptr;
+        return slot ? all_of(slot->users(), [&](const User *it) { return it == store || isIdle(it); }) : isIdle(user);
+    });
+}
+
 /// Makes `update` the loop that the code generator would, whose compare-and-swap has a hook.
 void expand(AtomicRMWInst &update) {
     IRBuilder<> builder(&update);
@@ -241,7 +255,7 @@ void expand(AtomicRMWInst &update) {
     Value *wanted = buildAtomicRMWValue(update.getOperation(), builder, old, update.getValOperand());
     // An update whose result is unused acquires nothing, but this loop does use it.
     AtomicOrdering order = update.getOrdering();
-    if (update.use_empty()) order = isReleaseOrStronger(order) ? AtomicOrdering::Release : AtomicOrdering::Monotonic;
+    if (isUnused(update)) order = isReleaseOrStronger(order) ? AtomicOrdering::Release : AtomicOrdering::Monotonic;
     Value *outcome = builder.CreateAtomicCmpXchg(address, seen, builder.CreateBitCast(wanted, bits), update.getAlign(),
                                                  order, AtomicOrdering::Monotonic, update.getSyncScopeID());
     seen->addIncoming(first, before);

@@ -16,6 +16,8 @@ namespace {
 
 /// The trips that are checked one by one, so that each check runs in two iterations.
 constexpr uint64_t leadingTrips = 3;
+/// Asking the runtime in vain costs as much as a few trips.
+constexpr int64_t tripsAfterRefusal = 256;
 
 /// Whether all that `loop` checks, it checks directly and one piece at a time.
 bool hasOnlyPlainChecks(Loop &loop, const CallInst *mark, const LoopInfo &loops) {
@@ -76,29 +78,38 @@ public:
         SmallVector<Instruction *> writers = writersIn(*loop, mark);
         SmallVector<LoadInst *> assumed = assumeLoadsStandStill(*loop, writers, analyses.dominators, aliases);
         trips = expandBefore(*loop, tripsOf(mark->getParent(), *loop, analyses), analyses.evolution);
+        Straightener straightener(*loop, leadingTrips, analyses.evolution);
         for (BasicBlock *block : loop->blocks())
             for (const Check &check : checksIn(*block))
-                if (!addStream(check, *loop, analyses)) return false;
+                if (!addStream(check, *loop, analyses, nullptr) && !addStream(check, *loop, analyses, &straightener))
+                    return false;
+        if (const SCEV *limit = straightener.trips()) {
+            if (!isKnownBefore(limit, *loop, analyses.evolution)) return false;
+            if (!(evenTrips = expandBefore(*loop, limit, analyses.evolution))) return false;
+        }
         return trips && all_of(assumed, [&](LoadInst *load) { return isWatched(*load, writers, analyses, aliases); });
     }
 
     void emit() {
         Instruction *end = entry->getTerminator();
         IRBuilder<> builder(end);
-        Value *isLong = builder.CreateICmpUGE(trips, builder.getInt64(fewestBatchedTrips - leadingTrips));
         // An iteration that leaves early, as by a throw, goes on outside the loop with checks of its own.
-        Value *wholeTrips = copy->getExitingBlock() ? nullptr : builder.CreateSub(trips, builder.getInt64(1));
-        if (wholeTrips) returnToOriginalAfter(wholeTrips);
-        goOnOnlyIf(isLong, end);
-        goOnOnlyIf(askIfIndependent(end), end);
+        if (evenTrips || !copy->getExitingBlock()) {
+            trips = builder.CreateSub(trips, builder.getInt64(1));
+            if (evenTrips) trips = builder.CreateBinaryIntrinsic(Intrinsic::smin, trips, evenTrips);
+            for (Stream &stream : streams) stream.trips = trips;
+            returnToOriginalAfter(trips);
+        }
+        goOnOnlyIf(builder.CreateICmpSGE(trips, builder.getInt64(fewestBatchedTrips - leadingTrips)), end, 0);
+        goOnOnlyIf(askIfIndependent(end), end, tripsAfterRefusal);
 
         builder.SetInsertPoint(end);
-        callHook(builder, "__fastracer_absorb_iterations", wholeTrips ? wholeTrips : trips);
+        callHook(builder, "__fastracer_absorb_iterations", trips);
         for (Stream &stream : streams) {
             stream.check.call->eraseFromParent();
             if (auto *step = dyn_cast<ConstantInt>(stream.step); step && step->isZero()) continue;
             stream.check.stride = stream.step;
-            stream.check.count = wholeTrips ? wholeTrips : stream.trips;
+            stream.check.count = stream.trips;
             stream.check.insertBefore(end);
         }
         mark->eraseFromParent();
@@ -141,8 +152,8 @@ private:
         return assumed;
     }
 
-    bool addStream(Check check, Loop &loop, LoopAnalyses analyses) {
-        std::optional<Sweep> sweep = Sweep::of(check, loop, analyses);
+    bool addStream(Check check, Loop &loop, LoopAnalyses analyses, Straightener *straightener) {
+        std::optional<Sweep> sweep = Sweep::of(check, loop, analyses, straightener);
         if (!sweep) return false;
         auto values = expandBefore(loop, {sweep->address, sweep->size, sweep->when, sweep->step}, analyses.evolution);
         Value *count = expandBefore(loop, tripsOf(sweep->block, loop, analyses), analyses.evolution);
@@ -216,18 +227,23 @@ private:
             if (auto *branch = dyn_cast<BranchInst>(block->getTerminator()))
                 branch->setCondition(builder.getInt1(copy->contains(branch->getSuccessor(0))));
         for (auto [original, twin] : variables) original->addIncoming(twin->getIncomingValueForBlock(latch), turn);
-        done->addIncoming(builder.getInt64(leadingTrips + 1), turn);
+        done->addIncoming(builder.getInt64(0), turn);
         latch->getTerminator()->replaceSuccessorWith(header, turn);
         header->replacePhiUsesWith(latch, turn);
         builder.CreateCondBr(builder.CreateICmpEQ(made, count), done->getParent(), header);
         for (BasicBlock *block : exiting) ConstantFoldTerminator(block);
     }
 
-    /// Returns to the original loop from before `position`, unless `condition` holds.
-    void goOnOnlyIf(Value *condition, Instruction *position) {
+    /// Returns to the original loop from before `position`, unless `condition` holds. If a later row
+    /// may fare better, it tries again after `pause` trips and the leading ones.
+    void goOnOnlyIf(Value *condition, Instruction *position, int64_t pause) {
         BasicBlock *block = position->getParent(), *rest = SplitBlock(block, position);
         block->getTerminator()->eraseFromParent();
-        IRBuilder<>(block).CreateCondBr(condition, rest, body);
+        IRBuilder<> builder(block);
+        builder.CreateCondBr(condition, rest, evenTrips ? done->getParent() : body);
+        if (!evenTrips) return;
+        for (auto [original, twin] : variables) original->addIncoming(original, block);
+        done->addIncoming(builder.getInt64(-pause), block);
     }
 
     Function &function;
@@ -240,6 +256,8 @@ private:
     SmallVector<std::pair<PHINode *, PHINode *>> variables;
     Loop *copy = nullptr;
     Value *trips = nullptr;
+    /// For how many trips the streams move evenly, unless they always do.
+    Value *evenTrips = nullptr;
     SmallVector<Stream> streams;
 };
 

@@ -95,7 +95,7 @@ const SCEV *tripsOf(const BasicBlock *block, Loop &loop, LoopAnalyses analyses) 
     return limits.empty() ? nullptr : evolution.getUMinExpr(limits);
 }
 
-std::optional<Sweep> Sweep::of(const Check &check, Loop &loop, LoopAnalyses analyses) {
+std::optional<Sweep> Sweep::of(const Check &check, Loop &loop, LoopAnalyses analyses, Straightener *straightener) {
     ScalarEvolution &evolution = analyses.evolution;
     auto at = [&](Value *value) { return evolution.getSCEVAtScope(value, &loop); };
     Type *word = check.size->getType();
@@ -104,6 +104,7 @@ std::optional<Sweep> Sweep::of(const Check &check, Loop &loop, LoopAnalyses anal
     const BasicBlock *block = sweep.block = climbConditions(check.call->getParent(), sweep.when, loop, analyses);
     if (!block) return std::nullopt;
 
+    if (straightener) sweep.address = straightener->visit(sweep.address);
     if (auto *moving = dyn_cast<SCEVAddRecExpr>(sweep.address); moving && moving->getLoop() == &loop) {
         sweep.address = moving->getStart();
         sweep.step = moving->getStepRecurrence(evolution);

@@ -4,6 +4,7 @@
 
 #include "barriers.h"
 #include "check.h"
+#include "straight.h"
 
 #include <llvm/Analysis/ScalarEvolution.h>
 #include <llvm/IR/Dominators.h>
@@ -30,7 +31,9 @@ struct Sweep {
     /// Given `when`, it runs as often as this block, which every whole iteration passes.
     const BasicBlock *block;
 
-    static std::optional<Sweep> of(const Check &check, Loop &loop, LoopAnalyses analyses);
+    /// With a `straightener`, the sweep holds only for as many trips as that says.
+    static std::optional<Sweep> of(const Check &check, Loop &loop, LoopAnalyses analyses,
+                                   Straightener *straightener = nullptr);
 };
 
 /// Whether `value` is the same in all trips of `loop`, and cheap to compute before it.

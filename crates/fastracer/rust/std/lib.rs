@@ -9,6 +9,7 @@
 pub use ::std::*;
 
 pub mod io;
+pub mod panic;
 mod park;
 pub mod sync;
 pub mod thread;

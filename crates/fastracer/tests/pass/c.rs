@@ -76,6 +76,7 @@ impl Generator {
             self.open_kernel(kernel);
             match self.loops {
                 Loops::Sequential => self.nest(&["i", "j"]),
+                Loops::Parallel if kernel % 3 == 2 => self.collapsed_loops(),
                 Loops::Parallel => self.openmp_loop(),
                 Loops::Tbb => self.tbb_loop(),
             }
@@ -154,6 +155,37 @@ impl Generator {
             .pick(&["int i = 0; i < n; i++", "long i = n - 1; i >= 0; i--"]);
         self.draft.line(&format!("for ({header}) {{"));
         self.parallel_body();
+        self.draft.line("}");
+    }
+
+    /// Addresses that move evenly only to the end of a row, or until an index wraps.
+    fn collapsed_loops(&mut self) {
+        let counter = self.draft.pick(&["int", "int", "long", "unsigned"]);
+        let first = self.draft.pick(&[0, 0, 1]);
+        let end = self.draft.pick(&["n", "n", "16", "19"]);
+        self.draft.line(&format!(
+            "unsigned char *cells = (unsigned char *)d;
+            #pragma omp parallel for collapse(2) reduction(+ : sum)
+            for ({counter} i = 0; i < m + 2; i++)
+            for ({counter} j = {first}; j < {end}; j++) {{"
+        ));
+        for _ in 0..self.draft.pick(&[1, 2, 2, 3]) {
+            let index = self.draft.pick(&[
+                "i * 20 + j",
+                "i * 20 + j",
+                "i * n + j",
+                "j * 5 + i",
+                "j * n + i",
+                "i * 20 + 19 - j",
+                "(unsigned char)(i * 20 + j + 225)",
+                "i",
+                "j",
+            ]);
+            let offset = self.draft.pick(&[0, 0, 12, 300, 600]);
+            let shape = self.draft.pick(&["sum += @;", "@ = 1;", "@ += 3;"]);
+            let cell = format!("cells[{index} + {offset}]");
+            self.draft.line(&shape.replace('@', &cell));
+        }
         self.draft.line("}");
     }
 

@@ -195,6 +195,17 @@ fn a_loop_becomes_ranges_unless_the_pass_is_off() {
 }
 
 #[test]
+fn clang_batches_the_rows_of_a_collapsed_loop() {
+    let source = "void scale(float *to, float *from, int n) {
+        #pragma omp parallel for collapse(2)
+        for (int i = 0; i < n; i++)
+            for (int j = 0; j < n; j++) to[i * n + j] = 2 * from[j * n + i];
+    }";
+    let hooks = hooks(Toolchain::Clang, "on", source);
+    assert!(hooks.contains(&"__fastracer_strided".into()), "{hooks:?}");
+}
+
+#[test]
 fn a_flat_parallel_loop_is_batched() {
     let source = "void scale(float *to, float *from, int n) {
         #pragma omp parallel for

@@ -63,12 +63,11 @@ impl Module {
     fn frame_rule(&self, pc: u64) -> Option<(Register, i64)> {
         let (section, bases) = &self.unwind;
         let mut context = Box::new(gimli::UnwindContext::new());
-        let row = section.unwind_info_for_address(
-            bases,
-            &mut context,
-            pc,
-            gimli::EhFrame::cie_from_offset,
-        );
+        let common = gimli::EhFrame::cie_from_offset;
+        let row = match self.unwind_index.as_ref().and_then(|index| index.table()) {
+            Some(table) => table.unwind_info_for_address(section, bases, &mut context, pc, common),
+            None => section.unwind_info_for_address(bases, &mut context, pc, common),
+        };
         match row.ok()?.cfa() {
             CfaRule::RegisterAndOffset { register, offset } => Some((*register, *offset)),
             CfaRule::Expression(_) => None,

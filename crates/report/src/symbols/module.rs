@@ -26,6 +26,8 @@ pub struct Module {
     pub lines: addr2line::Context<Reader>,
     pub debug: DebugInfo,
     pub unwind: (gimli::EhFrame<Reader>, gimli::BaseAddresses),
+    /// A sorted index of that.
+    pub unwind_index: Option<gimli::ParsedEhFrameHdr<Reader>>,
     /// The sections that hold variables.
     pub writable: Vec<Range<u64>>,
     /// Sorted by address.
@@ -59,14 +61,16 @@ impl Module {
             let section = program.section_by_name(name)?;
             Some(section.address()..section.address().saturating_add(section.size()))
         };
-        let unwind_start = addresses(".eh_frame").unwrap_or_default().start;
+        let start = |name| addresses(name).unwrap_or_default().start;
+        let bases = gimli::BaseAddresses::default()
+            .set_eh_frame(start(".eh_frame"))
+            .set_eh_frame_hdr(start(".eh_frame_hdr"));
+        let index = gimli::EhFrameHdr::from(section(&program, ".eh_frame_hdr"));
         Some(Self {
             lines,
             debug: DebugInfo::new(dwarf),
-            unwind: (
-                section(&program, ".eh_frame").into(),
-                gimli::BaseAddresses::default().set_eh_frame(unwind_start),
-            ),
+            unwind_index: index.parse(&bases, size_of::<usize>() as u8).ok(),
+            unwind: (section(&program, ".eh_frame").into(), bases),
             writable: [".data", ".bss"].into_iter().flat_map(addresses).collect(),
             symbols,
         })

@@ -1,7 +1,8 @@
-//! Finds the owner of a heap block that a thread allocated outside any scheduled task.
+//! Finds the owner of a heap block that a thread allocated outside any scheduled task, or that a
+//! task allocated before it spawned.
 //!
 //! Such a block may be ordinary shared data, or the buffer behind a thread-local variable that was
-//! first used in serial code. It is the latter if the owner's storage points to it.
+//! first used there. It is the latter if the owner's storage points to it.
 
 use std::ops::Range;
 
@@ -16,6 +17,50 @@ use crate::thread::Entered;
 /// How many words are searched for a pointer to the block.
 const BUDGET: usize = 1 << 16;
 
+/// How many blocks a task, and then its thread, keeps in mind.
+const RECENT: usize = 256;
+
+/// The first blocks that a task has allocated as its thread's, since it last spawned.
+#[derive(Default)]
+pub struct RecentBlocks(Vec<usize>);
+
+impl RecentBlocks {
+    #[inline]
+    pub fn add(&mut self, start: usize) {
+        if self.0.len() < RECENT && self.0.last() != Some(&start) {
+            self.0.push(start);
+        }
+    }
+
+    /// Call this before a spawn. Any use of a thread local makes a task act for its thread, and that
+    /// must not guard the data that it shares with its children.
+    #[inline]
+    pub fn disown(&mut self, entered: &mut Entered) {
+        while let Some(start) = self.0.pop() {
+            disown(entered, start);
+        }
+    }
+}
+
+#[inline(never)]
+fn disown(entered: &mut Entered, start: usize) {
+    // SAFETY: the thread is in the runtime.
+    let (Some(block), Some(state)) = (blocks::starting_at(start), unsafe { states::at(start) })
+    else {
+        return;
+    };
+    let owners = state.marks.owners.holds().iter().map(|hold| hold.lock);
+    if owners.clone().any(|owner| owner == entered.owner) {
+        let marks = events::owned_by(owners.filter(|&owner| owner != entered.owner));
+        entered.thread.checked_ranges.forget();
+        shadow::reset_cells(start..start + block.size, entered.maker.intern(&marks, &[]));
+        if entered.disowned.len() == RECENT {
+            entered.disowned.pop_front();
+        }
+        entered.disowned.push_back(start);
+    }
+}
+
 /// Gives the block around `address` to an owner that the task acts for, if it is theirs.
 #[cold]
 pub fn claim(entered: &mut Entered, task: &Task, address: usize) -> bool {
@@ -28,18 +73,20 @@ pub fn claim(entered: &mut Entered, task: &Task, address: usize) -> bool {
         return false;
     };
     let extent = block.start..block.start + block.size;
-    let owns = |owner: &u64| reaches(storage_of(entered, *owner), block.start);
+    let is_open =
+        |block: &Block| is_from_a_thread(block) || entered.disowned.contains(&block.start);
+    let owns = |owner: &u64| reaches(storage_of(entered, *owner), block.start, is_open);
     let Some(owner) = owners
         .iter()
         .map(|hold| hold.lock)
-        .filter(|_| is_from_a_thread(&block))
+        .filter(|_| is_open(&block))
         .find(owns)
     else {
         entered.findings.unowned = extent;
         return false;
     };
     entered.thread.checked_ranges.forget();
-    shadow::reset(
+    shadow::reset_cells(
         extent,
         entered.maker.intern(&events::owned_by([owner]), &[]),
     );
@@ -52,7 +99,14 @@ pub fn may_have_been_left(entered: &Entered, task: &Task, pair: &Pair) -> bool {
     let origin = |site| sites::get(site).map(|site| site.origin);
     task.belongings.owners.owns(entered.owner)
         && blocks::around(pair.location).is_some_and(|block| {
-            !is_from_a_thread(&block) && origin(block.site) == origin(pair.earlier.label.site)
+            match entered.disowned.contains(&block.start) {
+                // It is too late to see what pointed to it.
+                true => block.freed,
+                false => {
+                    !is_from_a_thread(&block)
+                        && origin(block.site) == origin(pair.earlier.label.site)
+                }
+            }
         })
 }
 
@@ -83,9 +137,9 @@ fn is_owned(address: usize, owner: u64) -> bool {
     unsafe { states::at(address) }.is_some_and(|state| state.marks.owners.contains(owner))
 }
 
-/// A breadth-first search through pointers to the starts of live blocks. It avoids those of
-/// scheduled tasks, where a runtime keeps their arguments.
-fn reaches(mut queue: Vec<Range<usize>>, goal: usize) -> bool {
+/// A breadth-first search through pointers to the starts of live blocks. It avoids those that are
+/// not open to a claim, where a runtime keeps the arguments of tasks.
+fn reaches(mut queue: Vec<Range<usize>>, goal: usize, is_open: impl Fn(&Block) -> bool) -> bool {
     let (mut next, mut budget) = (0, BUDGET);
     let mut seen = rustc_hash::FxHashSet::default();
     while let Some(range) = queue.get(next).cloned() {
@@ -99,7 +153,7 @@ fn reaches(mut queue: Vec<Range<usize>>, goal: usize) -> bool {
             }
             budget -= 1;
             if let Some(block) = blocks::starting_at(value)
-                .filter(|block| value >> 47 == 0 && seen.insert(value) && is_from_a_thread(block))
+                .filter(|block| value >> 47 == 0 && seen.insert(value) && is_open(block))
             {
                 queue.push(block.start..block.start + block.size);
             }

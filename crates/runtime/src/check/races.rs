@@ -91,6 +91,7 @@ pub fn found(entered: &mut Entered, task: &mut Task, pair: Pair) -> bool {
     }
     let earlier = pair.earlier.epoch.as_ref();
     let possible_hand_off = earlier.possibly_precedes(task.core.now())
+        || events::owning::may_have_moved_in(task, &pair)
         || task.belongings.withdrawn.may_explain(&pair)
         || super::ownership::may_have_been_left(entered, task, &pair);
     entered.findings.count(&pair, possible_hand_off)

@@ -6,6 +6,7 @@ use fastracer_core::order::EpochRef;
 use fastracer_core::{mix, tasks};
 
 use super::Section;
+use crate::check::ownership::RecentBlocks;
 use crate::check::withdrawal::Withdrawn;
 
 /// What a task holds, and can pass to the one that takes its place.
@@ -21,6 +22,7 @@ pub struct Belongings {
     /// Races that an open section may yet turn out to order.
     pub(super) deferred: Vec<Pair>,
     pub(crate) withdrawn: Withdrawn,
+    pub(crate) recent_blocks: RecentBlocks,
 }
 
 impl Belongings {
@@ -34,6 +36,7 @@ impl Belongings {
             slot: None,
             deferred: Vec::new(),
             withdrawn: Withdrawn::default(),
+            recent_blocks: RecentBlocks::default(),
         }
     }
 

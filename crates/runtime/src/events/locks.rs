@@ -20,7 +20,6 @@ pub struct Section {
     address: usize,
     object: &'static Object,
     pub(crate) serial: u64,
-    shared: bool,
     /// How often the task has taken the lock again.
     depth: u32,
     began: Time,
@@ -31,7 +30,7 @@ pub struct Section {
     /// The task spawned or released meanwhile, so another may follow the section's beginning.
     has_opened_up: bool,
     /// The lock owns its data, and that has pointers.
-    owns_pointers: bool,
+    pub(super) owns_pointers: bool,
     /// Frames whose values no other section of this lock can have left or will read.
     pub scratch: Range<usize>,
     pub footprint: Footprint,
@@ -68,7 +67,6 @@ pub fn lock(address: usize, mode: LockMode) {
             address,
             object,
             serial,
-            shared,
             depth: 0,
             began: task.core.epoch().time,
             first_node: None,
@@ -76,7 +74,7 @@ pub fn lock(address: usize, mode: LockMode) {
             has_opened_up: false,
             owns_pointers: false,
             scratch: 0..0,
-            footprint: Footprint::default(),
+            footprint: Footprint::new(shared),
         });
     });
 }
@@ -192,7 +190,7 @@ impl Task {
                     time: section.began,
                 }
             });
-            record.leave(&section.footprint, &mut self.core, began, section.shared);
+            record.leave(&section.footprint, &mut self.core, began);
             if section.announces && section.footprint.has_writes() {
                 record.announce();
             }

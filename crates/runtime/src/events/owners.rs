@@ -27,7 +27,7 @@ pub fn owner_new() -> u64 {
 }
 
 pub fn thread_owner() -> u64 {
-    thread::enter(thread::started()).map_or(PSEUDO, |entered| entered.owner)
+    thread::started().owner().unwrap_or(PSEUDO)
 }
 
 pub(crate) fn owned_by(owners: impl IntoIterator<Item = u64>) -> Marks {

@@ -1,12 +1,14 @@
 //! Locks that own the data that they guard, as Rust's do.
 //!
-//! Safe code moves values out of such a lock, and then uses them without it. Three rules keep that
+//! Safe code moves values out of such a lock, and then uses them without it. Four rules keep that
 //! from being reported:
 //! - A section that replaces a pointer follows those that stored it.
 //! - Once a section reallocates a buffer, it and later ones follow those that filled it.
 //! - After a section that changed the data, the task may own any heap block that was behind the
 //!   lock. Its accesses there may follow earlier ones that held the lock. A raw pointer could race
 //!   there too, so such a pair is a possible hand-off.
+//! - So is one between a section's freeing and what preceded the storing of a value in the lock.
+//!   Prebuilt code may have read the pointer, as when it drops a string.
 
 use fastracer_core::history::Pair;
 use fastracer_core::locks::{Footprint, Span};
@@ -97,4 +99,18 @@ pub(crate) fn may_have_moved_out(task: &super::Task, pair: &Pair) -> bool {
     let mut holds = pair.earlier.locks.holds().iter();
     holds.any(|hold| !holds_too(hold.lock) && has_changed(hold.address))
         && blocks::around(pair.location).is_some()
+}
+
+/// Whether the earlier task may have put the block that the later one frees into a lock that it holds.
+pub(crate) fn may_have_moved_in(task: &super::Task, pair: &Pair) -> bool {
+    let mut sections = task.belongings.sections.iter();
+    let has_stored_since = |section: &super::Section| {
+        let mut stored = task.core.now().clone();
+        if let Some(record) = section.content().as_ref().and_then(|it| it.record.as_ref()) {
+            record.teach(&mut stored.known);
+        }
+        pair.earlier.epoch.as_ref().order(&stored).holds()
+    };
+    sections.any(|section| section.owns_pointers && has_stored_since(section))
+        && blocks::around(pair.location).is_some_and(|block| block.freed)
 }

@@ -40,6 +40,15 @@ pub fn reset(range: Range<usize>, blank: u32) {
     reset_pages(range, blank);
 }
 
+/// Like [`reset`] for a block that stays in use, and so keeps its locks and atomics.
+pub fn reset_cells(block: Range<usize>, blank: u32) {
+    let block = block.start & !(GRANULE - 1)..block.end.next_multiple_of(GRANULE);
+    crate::engines::forget(block.clone());
+    chunk::for_each_part(block, blank != states::EMPTY, |chunk, part| {
+        chunk.set_cells(part, cell::pack(blank, 0));
+    });
+}
+
 #[inline(never)]
 fn reset_pages(range: Range<usize>, blank: u32) {
     chunk::for_each_part(range, blank != states::EMPTY, |chunk, part| {

@@ -159,6 +159,13 @@ impl Thread {
         unsafe { (*self.local).activation.task }
     }
 
+    /// The owner that stands for the thread.
+    #[inline]
+    pub fn owner(&self) -> Option<u64> {
+        // SAFETY: outside the runtime, nothing else refers to the thread's `Local`.
+        (!self.inside.get()).then(|| unsafe { (*self.local).owner })
+    }
+
     /// Whether `address` is in a frame that no other task can know.
     #[inline]
     pub fn keeps_private(&self, address: usize) -> bool {

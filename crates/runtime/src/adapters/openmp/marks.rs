@@ -3,8 +3,8 @@
 
 use super::model::worksharing::{self, Kind, Site};
 use super::model::{frame, simd, slots, unmodelled};
-use crate::events;
-use crate::platform::{caller, entry_point};
+use crate::events::{self, Call};
+use crate::platform::{caller, caller_stack, entry_point};
 
 const NOWAIT: i64 = 1;
 const REPEATS: i64 = 2;
@@ -26,12 +26,34 @@ macro_rules! mark {
 
 macro_rules! unit_marks {
     ($($name:literal => $kind:ident),*) => {$(
-        mark!($name, |id, flags, chunk, label, pc| {
-            let (nowait, repeats) = (flags & NOWAIT != 0, flags & REPEATS != 0);
-            let site = Site { kind: Kind::$kind, id, is_fortran: flags & FORTRAN != 0, nowait, repeats, chunk };
-            worksharing::begin_unit(frame::current(), site, label, pc)
-        });
+        const _: () = {
+            extern "C" fn mark(id: i64, flags: i64, chunk: i64, label: i64) {
+                match frame::known().filter(|it| flags & REPEATS == 0 && it.is_sharing(id)) {
+                    Some(frame) if events::checking() => {
+                        worksharing::continue_loop(frame, Kind::$kind, label, caller_stack())
+                    }
+                    _ => begin_unit(id, flags, chunk, label, Kind::$kind),
+                }
+            }
+            entry_point!(concat!("__fastracer_omp_", $name) => mark);
+        };
     )*};
+}
+
+#[inline(never)]
+extern "C" fn begin_unit(id: i64, flags: i64, chunk: i64, label: i64, kind: Kind) {
+    let call = Call::latest();
+    if events::checking() {
+        let site = Site {
+            kind,
+            id,
+            is_fortran: flags & FORTRAN != 0,
+            nowait: flags & NOWAIT != 0,
+            repeats: flags & REPEATS != 0,
+            chunk,
+        };
+        worksharing::begin_unit(frame::current(), site, label, call);
+    }
 }
 
 unit_marks! {

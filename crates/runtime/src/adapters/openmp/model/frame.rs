@@ -9,10 +9,12 @@ use super::share::Shares;
 use super::team::{Limits, Team};
 use super::worksharing::Worksharing;
 use crate::events::{self, Scope, Task};
+use crate::platform::local_word;
 
-thread_local! {
-    static CURRENT: Cell<*const Frame> = const { Cell::new(ptr::null()) };
-}
+local_word!(
+    /// The address of the thread's innermost frame, or 0.
+    fn innermost_frame
+);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Role {
@@ -86,11 +88,12 @@ impl Frame {
     /// Makes this the thread's current frame. It must not move until [`Self::leave`].
     pub fn enter(&self) {
         self.task.set(events::current_task());
-        self.outer.set(CURRENT.replace(self));
+        self.outer
+            .set(innermost_frame().replace(ptr::from_ref(self) as usize) as *const _);
     }
 
     pub fn leave(&self) {
-        CURRENT.set(self.outer.get());
+        innermost_frame().set(self.outer.get() as usize);
     }
 
     /// False while the thread runs another runtime's task on top of this frame's.
@@ -119,8 +122,14 @@ impl Frame {
 /// The innermost frame. The reference is good until the caller returns to the program.
 #[inline]
 pub fn current<'a>() -> &'a Frame {
+    known().unwrap_or_else(initial)
+}
+
+/// [`current`], if the thread has needed a frame before.
+#[inline(always)]
+pub fn known<'a>() -> Option<&'a Frame> {
     // SAFETY: a frame is current only between its `enter` and `leave`.
-    unsafe { CURRENT.get().as_ref() }.unwrap_or_else(initial)
+    unsafe { (innermost_frame().get() as *const Frame).as_ref() }
 }
 
 /// Outside any region, a thread is the only member of a team of its own.

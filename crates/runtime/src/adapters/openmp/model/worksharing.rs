@@ -7,8 +7,7 @@ use std::cell::Cell;
 use super::frame::{Frame, Role};
 use super::{may_split, share};
 use crate::adapters::openmp::stock;
-use crate::events::{self, Construct};
-use crate::platform::stack_pointer;
+use crate::events::{self, Call, Construct};
 
 /// Stands for a chunk size that [`Worksharing::chunk`] holds.
 const CHUNK_AT_RUN_TIME: i64 = -1;
@@ -16,6 +15,7 @@ const CHUNK_AT_RUN_TIME: i64 = -1;
 pub const NO_LABEL: i64 = -i64::MAX;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(u8)]
 pub enum Kind {
     StaticLoop,
     DynamicLoop,
@@ -102,8 +102,7 @@ impl Worksharing {
 }
 
 /// Starts an iteration, a section or the block of a `single` or `masked` construct.
-#[inline(always)]
-pub fn begin_unit(frame: &Frame, site: Site, label: i64, pc: usize) {
+pub fn begin_unit(frame: &Frame, site: Site, label: i64, call: Call) {
     let work = &frame.work;
     if work.site.get() != site.id && !enter(frame, site) {
         return;
@@ -111,19 +110,33 @@ pub fn begin_unit(frame: &Frame, site: Site, label: i64, pc: usize) {
     if site.repeats && work.marked_label.replace(label) == label && work.count.get() > 0 {
         return;
     }
+    if work.left.get() <= 0 && !frame.shares.is_open() {
+        let chunk = chunk_size(frame, site);
+        share::open(frame, Site { chunk, ..site }, call.pc);
+    }
+    continue_loop(frame, site.kind, label, call.sp);
+}
+
+/// [`begin_unit`], once the construct has its share. The frames below `sp` are the iteration's.
+#[inline(always)]
+pub fn continue_loop(frame: &Frame, kind: Kind, label: i64, sp: usize) {
+    let work = &frame.work;
     let count = work.count.replace(work.count.get() + 1);
     let left = work.left.get();
     if left > 0 {
         return work.left.set(left - 1);
     }
     work.left.set(work.step.get() - 1);
-    if !frame.shares.is_open() {
-        let chunk = chunk_size(frame, site);
-        share::open(frame, Site { chunk, ..site }, pc);
+    if !kind.is_one_block() {
+        events::iteration(if label == NO_LABEL { count } else { label }, sp);
     }
-    if !site.kind.is_one_block() {
-        let label = if label == NO_LABEL { count } else { label };
-        events::iteration(label, stack_pointer());
+}
+
+impl Frame {
+    /// Whether it is running its share of the construct `id`.
+    #[inline(always)]
+    pub fn is_sharing(&self, id: i64) -> bool {
+        self.work.site.get() == id && self.shares.is_open()
     }
 }
 
