@@ -1,5 +1,5 @@
 //! The usual case of a terse record, in a quarter of the time: a short history, no race, and no
-//! locks but the access's own. It gives up on all else, and leaves that to [`super::record`].
+//! locks but the access's own, in either mode. It gives up on all else, and leaves that to [`super::record`].
 //!
 //! It also bounds the readers in a tree of scopes. Whatever follows two parallel readers by joins
 //! follows the bag in which their branches meet. So those two stand for every other reader in that
@@ -140,7 +140,12 @@ impl<'a> Brief<'a> {
             }
             if has_locks && !access.locks.is_empty() && earlier.locks.hash() != access.locks.hash()
             {
-                return None;
+                if !earlier.locks.is_one_lock_with(access.locks) {
+                    return None;
+                }
+                // One of the two modes is exclusive, and neither access stands for the other.
+                self.depends_on_locks = true;
+                continue;
             }
             self.depends_on_locks |= has_locks;
             let may_cover =
@@ -264,10 +269,9 @@ impl<'a> Brief<'a> {
     }
 }
 
-/// Whether whatever races with `other` races with `keeper` too, order apart. Their locks are equal,
-/// or one has none.
+/// Whether whatever races with `other` races with `keeper` too, order apart.
 #[inline(always)]
 fn may_stand_for(keeper: &Draft, other: &Draft) -> bool {
-    (keeper.locks.is_empty() || !other.locks.is_empty())
+    (keeper.locks.is_empty() || keeper.locks.hash() == other.locks.hash())
         && super::terse::is_as_strong(keeper, other)
 }

@@ -144,6 +144,13 @@ impl Lockset {
         self.0.as_ref().is_some_and(|set| set.excludes_itself)
     }
 
+    /// Whether each is just one whole hold of the same lock, and not lent.
+    #[inline(always)]
+    pub(crate) fn is_one_lock_with(&self, other: &Self) -> bool {
+        let is_plain = |hold: &Hold| !hold.partial && hold.loan.is_none();
+        matches!((self.holds(), other.holds()), ([a], [b]) if a.lock == b.lock && is_plain(a) && is_plain(b))
+    }
+
     /// Whether it has no loan that has ended.
     #[inline(always)]
     pub(crate) fn is_settled(&self) -> bool {

@@ -57,7 +57,7 @@ impl Task {
 
     /// Starts an iteration if that takes only a count. The caller must know that the last one made
     /// no event but accesses.
-    #[inline]
+    #[inline(always)]
     pub fn count_iteration(&mut self, label: i64) -> Option<u16> {
         let epoch = &mut self.now.epoch;
         let iteration = epoch.time.iteration().checked_add(1)?;

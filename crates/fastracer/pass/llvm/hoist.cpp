@@ -1,5 +1,7 @@
 #include "hoist.h"
 
+#include "exits.h"
+
 #include <llvm/Analysis/ScalarEvolutionExpressions.h>
 #include <llvm/Transforms/Utils/LoopSimplify.h>
 #include <llvm/Transforms/Utils/ScalarEvolutionExpander.h>
@@ -83,7 +85,10 @@ const SCEV *tripsOf(const BasicBlock *block, Loop &loop, LoopAnalyses analyses) 
     SmallVector<const SCEV *> limits;
     for (BasicBlock *exit : exiting) {
         const SCEV *limit = evolution.getExitCount(&loop, exit);
-        if (isa<SCEVCouldNotCompute>(limit) || evolution.getTypeSizeInBits(limit->getType()) > 64) return nullptr;
+        if (isa<SCEVCouldNotCompute>(limit))
+            limit = analyses.dominators.dominates(exit, loop.getLoopLatch()) ? tripsBefore(*exit, loop, evolution)
+                                                                             : nullptr;
+        if (!limit || evolution.getTypeSizeInBits(limit->getType()) > 64) return nullptr;
         limit = evolution.getNoopOrZeroExtend(limit, word);
         if (analyses.dominators.dominates(block, exit)) {
             // An exit that is never taken may have the largest count, which must not wrap to zero.

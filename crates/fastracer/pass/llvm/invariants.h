@@ -8,12 +8,12 @@
 
 namespace fastracer {
 
-/// The loads that only a mark or a call to mathematics kept inside.
+/// The loads that only a mark, a call to mathematics or a bounds check kept inside.
 void hoistLoads(const Barriers &barriers, LoopAnalyses analyses, AAResults &aliases);
 
 /// The loads of `blocks` for which `mayMove` holds, if their address is the same in all trips.
-/// `blocks` are in order of dominance.
-void hoistLoadsOf(Loop &loop, ArrayRef<BasicBlock *> blocks, function_ref<bool(LoadInst &)> mayMove);
+/// `blocks` are in order of dominance. Returns those that it hoisted.
+SmallVector<LoadInst *> hoistLoadsOf(Loop &loop, ArrayRef<BasicBlock *> blocks, function_ref<bool(LoadInst &)> mayMove);
 
 /// The blocks of `loop` that come before `block` in every trip, and that block, in that order.
 SmallVector<BasicBlock *> wayTo(BasicBlock *block, Loop &loop, const DominatorTree &dominators);

@@ -77,30 +77,58 @@ Motion guessMotion(const Check &check, const Loop &loop, ScalarEvolution &evolut
     return motion;
 }
 
-/// How far `check` probably moves in each trip, if that leaves gaps and it runs in every one.
-std::optional<int64_t> guessStride(const Check &check, const Loop &loop, LoopAnalyses analyses) {
+/// Whether `block` runs in all trips, but for those that a test like `i != j` picks out.
+bool runsAsARule(const BasicBlock *block, const Loop &loop, const DominatorTree &dominators) {
+    while (!dominators.dominates(block, loop.getLoopLatch())) {
+        const BasicBlock *parent = block->getSinglePredecessor();
+        auto *branch = parent ? dyn_cast<BranchInst>(parent->getTerminator()) : nullptr;
+        if (!branch) return false;
+        if (branch->isConditional() && !loop.isLoopExiting(parent)) {
+            auto *test = dyn_cast<ICmpInst>(branch->getCondition());
+            if (!test || !test->isEquality() || isa<Constant>(test->getOperand(1)) ||
+                branch->getSuccessor(test->getPredicate() == ICmpInst::ICMP_EQ) != block)
+                return false;
+        }
+        block = parent;
+    }
+    return true;
+}
+
+/// Whether `check` probably moves at a stride that leaves gaps.
+bool seemsStrided(const Check &check, const Loop &loop, LoopAnalyses analyses) {
     ScalarEvolution &evolution = analyses.evolution;
     std::optional<int64_t> size = check.fixedSize();
-    if (!size || !loop.getLoopLatch() || !analyses.dominators.dominates(check.call->getParent(), loop.getLoopLatch()))
-        return std::nullopt;
+    if (!size || !loop.getLoopLatch() || !runsAsARule(check.call->getParent(), loop, analyses.dominators)) return false;
     const SCEV *address = evolution.getSCEV(check.address);
-    // The base may be loaded anew in each trip, where a store could have changed it.
-    auto *base = dyn_cast<SCEVUnknown>(evolution.getPointerBase(address));
-    DenseMap<Value *, Motion> known;
-    if (!base || isThreadLocal(base->getValue()) || guessMotion(base->getValue(), loop, known) != Motion::Still)
-        return std::nullopt;
-    auto *moving = dyn_cast<SCEVAddRecExpr>(evolution.removePointerBase(address));
-    if (!moving || moving->getLoop() != &loop) return std::nullopt;
-    auto *step = dyn_cast<SCEVConstant>(moving->getStepRecurrence(evolution));
-    if (!step || step->getAPInt().abs().ule(*size)) return std::nullopt;
-    return step->getAPInt().getSExtValue();
+    // The base and the stride may be loaded anew in each trip, where a store could have changed them.
+    auto moves = [&](const SCEV *part) {
+        DenseMap<Value *, Motion> known;
+        auto *unknown = dyn_cast<SCEVUnknown>(part);
+        return unknown &&
+               (isThreadLocal(unknown->getValue()) || guessMotion(unknown->getValue(), loop, known) != Motion::Still);
+    };
+    auto isCounter = [&](const SCEV *part) {
+        auto *moving = dyn_cast<SCEVAddRecExpr>(part);
+        return moving && moving->getLoop() == &loop && moving->isAffine();
+    };
+    auto leaps = [&](const SCEV *part) {
+        auto isUnknown = [](const SCEV *it) { return isa<SCEVUnknown>(it); };
+        if (auto *product = dyn_cast<SCEVMulExpr>(part))
+            return any_of(product->operands(), isCounter) && any_of(product->operands(), isUnknown);
+        return isCounter(part) && !isa<SCEVConstant>(cast<SCEVAddRecExpr>(part)->getStepRecurrence(evolution));
+    };
+    if (SCEVExprContains(address, moves)) return false;
+    if (SCEVExprContains(address, leaps)) return true;
+    const SCEV *offset = evolution.removePointerBase(address);
+    return isCounter(offset) &&
+           cast<SCEVConstant>(cast<SCEVAddRecExpr>(offset)->getStepRecurrence(evolution))->getAPInt().abs().ugt(*size);
 }
 
 /// A check whose bytes are gathered into runs.
 struct Walk {
     Check check;
-    /// Its stride, if that leaves gaps.
-    std::optional<int64_t> stride = std::nullopt;
+    /// It probably moves at a stride that leaves gaps.
+    bool isStrided = false;
     /// If one run is sure to last for its innermost loop: where it starts, and the way into that loop.
     Value *first = nullptr;
     Instruction *entry = nullptr;
@@ -227,13 +255,14 @@ public:
         }
     }
 
-    void gatherAtStride(Check check, int64_t stride, const Region &region) {
-        AllocaInst *next = variable(region), *count = variable(region);
+    /// The first two addresses of a run give its stride.
+    void gatherAtStride(Check check, const Region &region) {
+        AllocaInst *next = variable(region), *count = variable(region), *stride = variable(region);
         auto flush = [&](Instruction *position) {
             builder.SetInsertPoint(position);
             Check run = check;
             run.count = load(count);
-            run.stride = builder.getInt64(stride);
+            run.stride = load(stride);
             Value *first = builder.CreateSub(load(next), builder.CreateMul(run.count, run.stride));
             run.address = builder.CreateIntToPtr(first, builder.getPtrTy());
             run.when = builder.CreateIsNotNull(run.count);
@@ -243,9 +272,16 @@ public:
 
         builder.SetInsertPoint(check.call);
         Value *start = builder.CreatePtrToInt(check.address, word());
-        flush(SplitBlockAndInsertIfThen(builder.CreateICmpNE(start, load(next)), check.call, false, rarely()));
+        Value *strays = builder.CreateICmpNE(start, load(next));
+        builder.SetInsertPoint(SplitBlockAndInsertIfThen(strays, check.call, false, rarely()));
+        Instruction *ifSecond, *ifLater;
+        Value *isSecond = builder.CreateICmpEQ(load(count), builder.getInt64(1));
+        SplitBlockAndInsertIfThenElse(isSecond, &*builder.GetInsertPoint(), &ifSecond, &ifLater);
+        flush(ifLater);
+        builder.SetInsertPoint(ifSecond);
+        builder.CreateStore(builder.CreateSub(start, builder.CreateSub(load(next), load(stride))), stride);
         builder.SetInsertPoint(check.call);
-        builder.CreateStore(builder.CreateAdd(start, builder.getInt64(stride)), next);
+        builder.CreateStore(builder.CreateAdd(start, load(stride)), next);
         builder.CreateStore(builder.CreateAdd(load(count), builder.getInt64(1)), count);
         check.call->eraseFromParent();
         for (Instruction *position : concat<Instruction *const>(region.exits, region.barriers)) flush(position);
@@ -299,8 +335,8 @@ void gatherRuns(Function &function, const Barriers &barriers, LoopAnalyses analy
         BasicBlock *block = check.call->getParent();
         Loop *innermost = analyses.loops.getLoopFor(block);
         if (!innermost) continue;
-        std::optional<int64_t> stride = guessStride(check, *innermost, analyses);
-        Motion motion = stride ? Motion::Walks : guessMotion(check, *innermost, analyses.evolution);
+        bool isStrided = seemsStrided(check, *innermost, analyses);
+        Motion motion = isStrided ? Motion::Walks : guessMotion(check, *innermost, analyses.evolution);
         if (motion == Motion::Jumps) continue;
 
         Region *widest = nullptr;
@@ -312,7 +348,7 @@ void gatherRuns(Function &function, const Barriers &barriers, LoopAnalyses analy
         }
         if (widest && motion == Motion::Still) widest->repeating.push_back(check);
         if (widest && motion == Motion::Walks)
-            findStart(widest->walking.emplace_back(Walk{check, stride}), *innermost, barriers, analyses);
+            findStart(widest->walking.emplace_back(Walk{check, isStrided}), *innermost, barriers, analyses);
     }
 
     SmallVector<Instruction *> anchors;
@@ -321,7 +357,7 @@ void gatherRuns(Function &function, const Barriers &barriers, LoopAnalyses analy
     for (auto &[loop, region] : regions) {
         for (const Check &check : region->repeating) rewriter.skipRepeats(check, *region);
         for (const Walk &walk : region->walking)
-            walk.stride ? rewriter.gatherAtStride(walk.check, *walk.stride, *region) : rewriter.gather(walk, *region);
+            walk.isStrided ? rewriter.gatherAtStride(walk.check, *region) : rewriter.gather(walk, *region);
     }
     for (Instruction *anchor : anchors) anchor->eraseFromParent();
     rewriter.promoteVariables();

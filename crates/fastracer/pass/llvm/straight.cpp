@@ -1,5 +1,7 @@
 #include "straight.h"
 
+#include "exits.h"
+
 namespace fastracer {
 
 const SCEV *Straightener::trips() const {
@@ -56,7 +58,7 @@ const SCEVAddRecExpr *Straightener::widened(const SCEV *value, bool isSigned) {
     const SCEV *room = isDownward ? SE.getMinusSCEV(first, word(least)) : SE.getMinusSCEV(word(most), first);
     const SCEV *distance = isDownward ? SE.getNegativeSCEV(step) : step;
     const SCEV *steps = SE.getUDivExpr(room, SE.getUMaxExpr(distance, word(1)));
-    limits.push_back(SE.getMulExpr(isPositive(distance), SE.getAddExpr(steps, word(1))));
+    limits.push_back(SE.getMulExpr(oneIfPositive(distance, SE), SE.getAddExpr(steps, word(1))));
     const SCEV *start = SE.getAddExpr(first, SE.getMulExpr(step, word(earlier)));
     return dyn_cast<SCEVAddRecExpr>(SE.getAddRecExpr(start, step, &loop, SCEV::FlagAnyWrap));
 }
@@ -65,7 +67,7 @@ const SCEV *Straightener::quotient(const SCEV *dividend, const SCEV *divisor, bo
     const SCEVAddRecExpr *counter = SE.isLoopInvariant(divisor, &loop) ? widened(dividend, isSigned) : nullptr;
     if (!counter || !counter->getStepRecurrence(SE)->isOne()) return nullptr;
     const SCEV *first = SE.getMinusSCEV(counter->getStart(), word(earlier)), *width = extended(divisor, isSigned);
-    const SCEV *isPlain = isPositive(SE.getSMinExpr(SE.getAddExpr(first, word(1)), width));
+    const SCEV *isPlain = oneIfPositive(SE.getSMinExpr(SE.getAddExpr(first, word(1)), width), SE);
     width = SE.getUMaxExpr(width, word(1));
     limits.push_back(SE.getMulExpr(isPlain, SE.getMinusSCEV(width, SE.getURemExpr(first, width))));
     return SE.getUDivExpr(first, width);
@@ -78,10 +80,6 @@ const SCEV *Straightener::word(int64_t number) const {
 const SCEV *Straightener::extended(const SCEV *value, bool isSigned) const {
     Type *type = word(0)->getType();
     return isSigned ? SE.getNoopOrSignExtend(value, type) : SE.getNoopOrZeroExtend(value, type);
-}
-
-const SCEV *Straightener::isPositive(const SCEV *value) const {
-    return SE.getSMinExpr(SE.getSMaxExpr(value, word(0)), word(1));
 }
 
 } // namespace fastracer

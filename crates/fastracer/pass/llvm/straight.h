@@ -30,8 +30,6 @@ private:
     bool fitsWord(const SCEV *value) const { return SE.getTypeSizeInBits(value->getType()) <= 64; }
     const SCEV *word(int64_t number) const;
     const SCEV *extended(const SCEV *value, bool isSigned) const;
-    /// 1 if `value` is positive, else 0.
-    const SCEV *isPositive(const SCEV *value) const;
 
     const Loop &loop;
     uint64_t earlier;

@@ -13,6 +13,7 @@ use std::sync::atomic::{AtomicU64, AtomicUsize, compiler_fence};
 
 use fastracer_core::history::Kind;
 
+use super::repeats::Shapes;
 use super::{Op, code};
 use crate::shadow::alike::Alike;
 use crate::shadow::cell;
@@ -85,6 +86,7 @@ pub struct Cache {
     mask: AtomicUsize,
     /// The instructions that are recorded tersely, each as the low half of its address. It may lack some.
     terse: [Cell<u32>; TERSE_INSTRUCTIONS],
+    pub(super) shapes: Shapes,
     slots: [Slot; MOST_SLOTS],
 }
 
@@ -287,10 +289,11 @@ impl Covers<'_> {
         unsafe { self.thread.cache() }.get(key, cell)
     }
 
-    /// The bytes of a cell on which the access needs no record.
+    /// Whether the access needs no record on these bytes of a cell.
     #[inline(always)]
-    pub fn bytes_of(self, cell: u64) -> u8 {
-        self.of(cell).map_or(0, |cover| cover.target() as u8)
+    pub fn include(self, bytes: u8, cell: u64) -> bool {
+        self.of(cell)
+            .is_some_and(|cover| bytes & !(cover.target() as u8) == 0)
     }
 }
 

@@ -39,7 +39,7 @@ pub fn outside_window<const SIZE: usize, const OP: u8>(address: usize, pc: usize
     let old = chunk.cell(address).load(Acquire);
     // SAFETY: the thread's directory found a chunk.
     let query = unsafe { Query::new(thread, thread.salt.get(), pc, op) };
-    if bytes_of(address, SIZE) & !query.covers().bytes_of(old) != 0 {
+    if !query.covers().include(bytes_of(address, SIZE), old) {
         by_transition::<SIZE, OP>(address, pc, thread, chunk, old);
     }
 }

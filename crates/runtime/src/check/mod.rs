@@ -11,6 +11,7 @@ mod holder;
 pub mod ownership;
 pub mod races;
 pub mod ranges;
+pub mod repeats;
 mod resolve;
 mod sections;
 pub mod slow;

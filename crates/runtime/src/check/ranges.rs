@@ -1,13 +1,12 @@
 //! Checks accesses to many neighbouring bytes.
 
-use std::cell::Cell;
 use std::ops::Range;
 use std::sync::atomic::Ordering::{Acquire, Release};
 
 use super::cache::{Query, UNCHANGED};
 use super::holder::Holder;
 use super::sweep::Sweep;
-use super::{Op, Source, code, slow};
+use super::{Op, Source, repeats, slow};
 use crate::shadow::GRANULE;
 use crate::shadow::cell;
 use crate::shadow::chunk::{Chunk, PAGE};
@@ -31,7 +30,7 @@ pub fn is_covered(address: usize, len: usize, pc: usize, op: Op, thread: &Thread
     // SAFETY: the range lies in one page.
     for slot in unsafe { chunk.cells_in_page(address, len) } {
         let old = slot.load(Acquire);
-        if old != known && covers.bytes_of(old) != u8::MAX {
+        if old != known && !covers.include(u8::MAX, old) {
             return false;
         }
         known = old;
@@ -118,56 +117,14 @@ extern "C" fn short(
 
 #[inline(never)]
 extern "C" fn long(address: usize, len: usize, pc: usize, size: usize, op: Op) {
-    let thread = thread::current();
-    let range = address..address.saturating_add(len);
-    let Range { start, end } = match thread.route() == Route::Plain {
-        true => thread.checked_ranges.add(thread, pc, op, range),
-        false => range,
-    };
-    let reached = Sweep::new(thread, thread.salt.get(), Source { op, pc, size }).replay(start..end);
+    let (thread, source) = (thread::current(), Source { op, pc, size });
+    if repeats::is_read_again(thread, source, [address, len, 0, 1]) {
+        return;
+    }
+    let Range { start, end } =
+        repeats::new_part(thread, source, address..address.saturating_add(len));
+    let reached = Sweep::new(thread, thread.salt.get(), source).replay(start..end);
     if reached < end {
         slow::rest(reached, pc, end - reached, op, size);
-    }
-}
-
-/// The bytes that some instructions last checked. Until the thread's next event or iteration they
-/// need no second check, as when a window slides: whoever accesses them meanwhile finds the first.
-pub struct CheckedRanges {
-    events: Cell<u64>,
-    latest: [Cell<(u64, usize, usize)>; 32],
-}
-
-impl CheckedRanges {
-    pub const fn new() -> Self {
-        Self {
-            events: Cell::new(0),
-            latest: [const { Cell::new((0, 0, 0)) }; 32],
-        }
-    }
-
-    /// Call this when the thread may come to see fresh memory at an old address.
-    #[inline(always)]
-    pub fn forget(&self) {
-        self.events.set(self.events.get() + 1);
-    }
-
-    /// Returns the part of `range` that is new.
-    #[inline(always)]
-    fn add(&self, thread: &Thread, pc: usize, op: Op, range: Range<usize>) -> Range<usize> {
-        let instruction = code(pc, op, 0) ^ thread.calls.context.get();
-        let moment = self.events.get() << u16::BITS | u64::from(thread.iteration.get());
-        let key = fastracer_core::fold(instruction, moment);
-        let slot = &self.latest[instruction as usize % self.latest.len()];
-        let (known, start, end) = slot.get();
-        if known != key || range.start > end || range.end < start {
-            slot.set((key, range.start, range.end));
-            return range;
-        }
-        slot.set((key, start.min(range.start), end.max(range.end)));
-        match (range.start < start, range.end > end) {
-            (true, true) => range,
-            (true, false) => range.start..start,
-            (false, _) => end.min(range.end)..range.end,
-        }
     }
 }

@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::{Acquire, Release};
 use super::cache::{Query, UNCHANGED};
 use super::holder::Holder;
 use super::ranges::{self, first_bytes};
-use super::{Source, slow};
+use super::{Source, repeats, slow};
 use crate::shadow::GRANULE;
 use crate::shadow::cell::{self, ELSEWHERE};
 use crate::shadow::chunk::{CHUNK, Chunk, PAGE};
@@ -14,6 +14,8 @@ use crate::thread::{self, Thread};
 
 /// A longer piece is a range of its own.
 const WIDEST: usize = 48 * GRANULE;
+/// Fewer pieces are as quick to check again.
+const WORTH_REMEMBERING: usize = 4;
 
 /// Checks `count` pieces of `len` bytes that are `stride` bytes apart.
 #[inline(always)]
@@ -25,12 +27,23 @@ pub fn check(first: usize, len: usize, stride: isize, count: usize, source: Sour
     let extent = step.wrapping_mul(steps);
     let start = first.wrapping_sub(if stride < 0 { extent } else { 0 });
     let thread = thread::current();
-    if thread.skips(start) || len == 0 {
-        return;
-    }
     let Source { op, pc, size } = source;
+    match (
+        thread.skips(start),
+        thread.skips(start.wrapping_add(extent)),
+    ) {
+        _ if len == 0 => return,
+        (true, true) => return,
+        (false, false) => {}
+        _ => return one_by_one(start, len, step, count, &source),
+    }
     if step <= len || count == 1 {
         return ranges::contiguous(start, extent.saturating_add(len), pc, size, op);
+    }
+    if count >= WORTH_REMEMBERING
+        && repeats::is_read_again(thread, source, [start, len, step, count])
+    {
+        return;
     }
     if !(step.is_multiple_of(GRANULE)
         && is_covered(thread, start..start + len, step, extent, source))
@@ -62,7 +75,7 @@ fn is_covered(
         let (mut at, last) = (address, address + extent);
         while at <= last {
             let old = chunk.cell(at).load(Acquire);
-            if old != known && bytes & !covers.bytes_of(old) != 0 {
+            if old != known && !covers.include(bytes, old) {
                 return false;
             }
             (known, at) = (old, at + step);
@@ -70,6 +83,26 @@ fn is_covered(
         address = (address | (GRANULE - 1)) + 1;
     }
     true
+}
+
+/// For a run from the thread's own frames to other memory.
+#[cold]
+fn one_by_one(
+    start: usize,
+    len: usize,
+    step: usize,
+    count: usize,
+    &Source { op, pc, size }: &Source,
+) {
+    for index in 0..count {
+        ranges::contiguous(
+            start.wrapping_add(index.wrapping_mul(step)),
+            len,
+            pc,
+            size,
+            op,
+        );
+    }
 }
 
 #[inline(never)]

@@ -18,7 +18,7 @@ pub use life::{attach, detach, mark_thread_locals, note_new_module, started};
 pub use local::{Activation, Counts, Local};
 
 use crate::check::cache::Cache;
-use crate::check::ranges::CheckedRanges;
+use crate::check::repeats::CheckedRanges;
 use crate::events::atomics::RelaxedReads;
 use crate::events::{Mode, Task};
 use crate::heap::Pool;

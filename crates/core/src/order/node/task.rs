@@ -56,7 +56,7 @@ impl Node {
             .map_or(0, |task| task.iteration.load(Acquire))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn start_iteration(&self, iteration: u16, label: i64) {
         let Some(task) = self.as_task() else { return };
         task.iteration.store(iteration, Release);
