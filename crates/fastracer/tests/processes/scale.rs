@@ -1,27 +1,7 @@
-//! Jobs that are large but ordinary.
+//! Jobs that are large but ordinary. `benchmarks/scale.sh` measures how their time grows.
 
-use crate::support::{Project, RACE_STATUS, assert_tagged_races, racing_lines};
+use crate::support::{RACE_STATUS, assert_tagged_races, racing_lines};
 use crate::{built, finds_the_race};
-
-/// Makes the shell note the processor time of the commands after it.
-const TIMED: &str = "trap 'times >times' EXIT;";
-
-/// `run` must use [`TIMED`]. Ten times the job would take a hundred times as long if it were quadratic.
-#[track_caller]
-fn assert_linear(project: &Project, job: &str, size: u32, run: impl Fn(u32)) {
-    let [small, large] = [size / 10, size].map(|size| {
-        run(size);
-        let seconds = |time: &str| {
-            let (minutes, seconds) = time.trim_end_matches('s').split_once('m').unwrap();
-            60.0 * minutes.parse::<f64>().unwrap() + seconds.parse::<f64>().unwrap()
-        };
-        let times = project.read("times");
-        times.split_whitespace().map(seconds).sum::<f64>()
-    });
-    // Shorter times are mostly noise.
-    let limit = 30.0 * small.max(0.1);
-    assert!(large <= limit, "{job}: {small} s, then {large} s");
-}
 
 #[test]
 fn large_jobs_are_checked_to_their_end() {
@@ -33,35 +13,29 @@ fn large_jobs_are_checked_to_their_end() {
         ("recursion", 100_000),
         ("sparse-gibibytes", 64),
     ] {
-        assert_linear(&project, job, size, |size| {
-            finds_the_race(&project, &format!("{TIMED} ./large {job} {size}"));
-        });
+        finds_the_race(&project, &format!("./large {job} {size}"));
     }
 }
 
 #[test]
 fn a_long_chain_of_spawns_keeps_its_order() {
     let project = built("fastracer cc -O1 -fopenmp chain.c -o chain");
-    assert_linear(&project, "chain", 100_000, |size| {
-        let outcome = project.shell(&format!("{TIMED} ./chain {size}"));
-        outcome.exits(RACE_STATUS);
-        assert_tagged_races(&project, "report.json", "chain.c");
-    });
+    project.shell("./chain 100000").exits(RACE_STATUS);
+    assert_tagged_races(&project, "report.json", "chain.c");
 }
 
 #[test]
 fn ten_thousand_distinct_races_are_all_reported() {
     let project = built("");
-    assert_linear(&project, "races", 10_000, |size| {
-        let writes = (0..size).map(|index| format!("cells[{index}] = 1;\n"));
-        let build = "fastracer cc many_races.c -o many";
-        project.write("writes.h", writes.collect::<String>());
-        project.shell(build).succeeds();
-        project.shell(&format!("{TIMED} ./many")).exits(RACE_STATUS);
-        let report = project.report("report.json");
-        let expected = Vec::from_iter((1..=size).map(|line| [line; 2]));
-        assert!(racing_lines(&report, "writes.h") == expected && report.complete);
-    });
+    let writes = (0..10_000).map(|index| format!("cells[{index}] = 1;\n"));
+    project.write("writes.h", writes.collect::<String>());
+    project
+        .shell("fastracer cc many_races.c -o many")
+        .succeeds();
+    project.shell("./many").exits(RACE_STATUS);
+    let report = project.report("report.json");
+    let expected = Vec::from_iter((1..=10_000).map(|line| [line; 2]));
+    assert!(racing_lines(&report, "writes.h") == expected && report.complete);
 }
 
 #[test]

@@ -61,15 +61,24 @@ extern "C" fn by_transition<const SIZE: usize, const OP: u8>(
     let op = const { Op::numbered(OP) };
     // SAFETY: the thread's directory found a chunk.
     let query = unsafe { Query::new(thread, thread.salt.get(), pc, op) };
-    let is_done = query
-        .transition(bytes_of(address, SIZE), old)
-        .is_some_and(|it| {
-            let new = cell::pack(it.target(), query.iteration());
-            it.target() == UNCHANGED || chunk.try_exchange(address, old, new)
-        });
-    if !is_done {
-        slow::access(address, pc, SIZE, op);
+    let Some(verdict) = query.transition(bytes_of(address, SIZE), old) else {
+        return slow::access(address, pc, SIZE, op);
+    };
+    let new = cell::pack(verdict.target(), query.iteration());
+    if verdict.target() != UNCHANGED && !chunk.try_exchange(address, old, new) {
+        after_collision::<SIZE, OP>(address, pc, chunk);
     }
+}
+
+#[cold]
+#[inline(never)]
+extern "C" fn after_collision<const SIZE: usize, const OP: u8>(
+    address: usize,
+    pc: usize,
+    chunk: &Chunk,
+) {
+    chunk.lock(address).wait();
+    slow::access(address, pc, SIZE, const { Op::numbered(OP) });
 }
 
 /// Checks an access of any size.

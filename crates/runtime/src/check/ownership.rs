@@ -20,23 +20,36 @@ const BUDGET: usize = 1 << 16;
 /// How many blocks a task, and then its thread, keeps in mind.
 const RECENT: usize = 256;
 
-/// The first blocks that a task has allocated as its thread's, since it last spawned.
+/// The first blocks that a task has allocated since it last spawned, if it acts for its thread only
+/// because it touched a thread local.
 #[derive(Default)]
-pub struct RecentBlocks(Vec<usize>);
+pub struct RecentBlocks(Option<Vec<usize>>);
 
 impl RecentBlocks {
+    pub const fn kept() -> Self {
+        Self(Some(Vec::new()))
+    }
+
+    #[inline]
+    pub fn are_kept(&self) -> bool {
+        self.0.is_some()
+    }
+
     #[inline]
     pub fn add(&mut self, start: usize) {
-        if self.0.len() < RECENT && self.0.last() != Some(&start) {
-            self.0.push(start);
+        if let Some(blocks) = &mut self.0
+            && blocks.len() < RECENT
+            && blocks.last() != Some(&start)
+        {
+            blocks.push(start);
         }
     }
 
-    /// Call this before a spawn. Any use of a thread local makes a task act for its thread, and that
-    /// must not guard the data that it shares with its children.
+    /// Call this before a spawn. A thread local must not guard the data that a task shares with its
+    /// children.
     #[inline]
     pub fn disown(&mut self, entered: &mut Entered) {
-        while let Some(start) = self.0.pop() {
+        while let Some(start) = self.0.as_mut().and_then(Vec::pop) {
             disown(entered, start);
         }
     }

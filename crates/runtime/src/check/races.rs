@@ -56,6 +56,7 @@ impl Findings {
     /// Returns whether the pair is still being counted.
     pub fn count(&mut self, pair: &Pair, possible_hand_off: bool) -> bool {
         self.total += 1;
+        let possible_hand_off = possible_hand_off || events::owning::may_have_stray_guard(pair);
         let (a, b) = (pair.earlier.label.site, pair.later.label.site);
         let key = match is_in_one_simd_loop(pair) {
             // Which site came first decides whether that is a race.
@@ -82,16 +83,17 @@ pub fn found(entered: &mut Entered, task: &mut Task, pair: Pair) -> bool {
         entered.findings.count(&pair, true);
         return false;
     }
+    let may_have_moved_in = events::owning::may_have_moved_in(task, &pair);
     if task
         .belongings
         .may_yet_follow(&task.core, pair.earlier.epoch.as_ref())
     {
-        task.belongings.defer(pair);
+        task.belongings.defer(pair, may_have_moved_in);
         return true;
     }
     let earlier = pair.earlier.epoch.as_ref();
     let possible_hand_off = earlier.possibly_precedes(task.core.now())
-        || events::owning::may_have_moved_in(task, &pair)
+        || may_have_moved_in
         || task.belongings.withdrawn.may_explain(&pair)
         || super::ownership::may_have_been_left(entered, task, &pair);
     entered.findings.count(&pair, possible_hand_off)

@@ -90,7 +90,7 @@ extern "C" fn short(
                 break;
             }
             slot.store(new, Release);
-        } else if !chunk.try_exchange(address, old, new) {
+        } else if !chunk.exchange(address, old, new) {
             break;
         }
         address = next;

@@ -19,8 +19,8 @@ pub struct Belongings {
     pub(crate) sections: Vec<Section>,
     /// The lock that stands for the task's thread number, and whether it outlasts iterations.
     pub(super) slot: Option<(u64, bool)>,
-    /// Races that an open section may yet turn out to order.
-    pub(super) deferred: Vec<Pair>,
+    /// Races that an open section may yet turn out to order, and whether each is else a possible hand-off.
+    pub(super) deferred: Vec<(Pair, bool)>,
     pub(crate) withdrawn: Withdrawn,
     pub(crate) recent_blocks: RecentBlocks,
 }
@@ -97,16 +97,16 @@ impl Belongings {
         !self.sections.is_empty() && earlier.order(&future).holds()
     }
 
-    pub(crate) fn defer(&mut self, pair: Pair) {
+    pub(crate) fn defer(&mut self, pair: Pair, is_possible_hand_off: bool) {
         // Repeats come in runs, and a repeat that slips through is only judged twice.
         if !self
             .deferred
             .iter()
             .rev()
             .take(32)
-            .any(|known| known.stands_for(&pair))
+            .any(|(known, _)| known.stands_for(&pair))
         {
-            self.deferred.push(pair);
+            self.deferred.push((pair, is_possible_hand_off));
         }
     }
 }

@@ -96,13 +96,14 @@ pub fn lock_owns_data(address: usize, has_pointers: bool) {
             section.scratch = own_frames;
         }
         section.owns_pointers = has_pointers;
+        owning::note_guard(section.object);
         if has_pointers && let Some(mut content) = section.content() {
             owning::enter(&mut content, &mut task.core);
         }
     });
 }
 
-/// Does nothing if the task does not hold the lock.
+/// Ends no section if the task does not hold the lock.
 pub fn unlock(address: usize) {
     task_event(|entered, task| {
         let sections = &mut task.belongings.sections;
@@ -112,7 +113,9 @@ pub fn unlock(address: usize) {
         {
             Some(index) if sections[index].depth > 0 => sections[index].depth -= 1,
             Some(index) => task.end_section(entered, index),
-            None => {}
+            None => objects::find(address)
+                .into_iter()
+                .for_each(owning::note_stray_guard),
         }
     });
 }
@@ -220,6 +223,7 @@ impl Task {
     #[inline]
     pub(super) fn give_up_all(&mut self, entered: &mut Entered) {
         while let Some(last) = self.belongings.sections.len().checked_sub(1) {
+            owning::note_stray_guard(self.belongings.sections[last].object);
             self.end_section(entered, last);
         }
         if let Some((slot, _)) = self.belongings.slot {
@@ -296,14 +300,13 @@ impl Task {
     /// The process is ending inside a section.
     pub(super) fn report_deferred(&mut self, entered: &mut Entered) {
         self.collect_hand_offs(entered);
-        for pair in std::mem::take(&mut self.belongings.deferred) {
-            entered.findings.count(
-                &pair,
-                pair.earlier
-                    .epoch
-                    .as_ref()
-                    .possibly_precedes(self.core.now()),
-            );
+        for (pair, is_possible) in std::mem::take(&mut self.belongings.deferred) {
+            let may_precede = pair
+                .earlier
+                .epoch
+                .as_ref()
+                .possibly_precedes(self.core.now());
+            entered.findings.count(&pair, is_possible || may_precede);
         }
     }
 
@@ -312,9 +315,11 @@ impl Task {
         if self.belongings.deferred.is_empty() {
             return;
         }
-        for pair in std::mem::take(&mut self.belongings.deferred) {
-            if !pair.earlier.epoch.as_ref().order(self.core.now()).holds() {
-                crate::check::races::found(entered, self, pair);
+        for (pair, is_possible) in std::mem::take(&mut self.belongings.deferred) {
+            match pair.earlier.epoch.as_ref().order(self.core.now()).holds() {
+                true => {}
+                false if is_possible => _ = entered.findings.count(&pair, true),
+                false => _ = crate::check::races::found(entered, self, pair),
             }
         }
     }

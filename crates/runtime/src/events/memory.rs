@@ -80,7 +80,7 @@ pub fn allocated(address: usize, size: usize, pc: usize) {
             // A thread's own task allocates shared data too, so its blocks are judged when they race.
             let owners = task.belongings.owners.own().iter().map(|hold| hold.lock);
             let is_owned = owners.len() > 0 && !task.is_thread;
-            if is_owned && task.belongings.owners.owns(entered.owner) {
+            if is_owned {
                 task.belongings.recent_blocks.add(address);
             }
             (

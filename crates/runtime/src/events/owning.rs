@@ -9,6 +9,11 @@
 //!   there too, so such a pair is a possible hand-off.
 //! - So is one between a section's freeing and what preceded the storing of a value in the lock.
 //!   Prebuilt code may have read the pointer, as when it drops a string.
+//!
+//! A guard can move too. No task then holds the lock for it, so all pairs under that lock are
+//! possible hand-offs.
+
+use std::sync::atomic::Ordering::Relaxed;
 
 use fastracer_core::history::Pair;
 use fastracer_core::locks::{Footprint, Span};
@@ -16,7 +21,7 @@ use fastracer_core::order::Epoch;
 use fastracer_core::tasks::{self, Message};
 
 use crate::shadow::blocks;
-use crate::shadow::objects::{self, Content};
+use crate::shadow::objects::{self, Content, Object};
 use crate::thread::Entered;
 
 /// How far past a lock on the stack its data is taken to reach.
@@ -43,6 +48,29 @@ impl Ownership {
             token,
         })
     }
+}
+
+#[inline]
+pub(super) fn note_guard(lock: &Object) {
+    if !lock.has_guards.load(Relaxed) {
+        lock.has_guards.store(true, Relaxed);
+    }
+}
+
+/// A task ends while it holds the lock, or lets go of it without holding it.
+pub(super) fn note_stray_guard(lock: &Object) {
+    if lock.has_guards.load(Relaxed) {
+        lock.has_stray_guards.store(true, Relaxed);
+    }
+}
+
+/// Whether one side holds a lock whose guard the other may have had.
+pub(crate) fn may_have_stray_guard(Pair { earlier, later, .. }: &Pair) -> bool {
+    let mut holds = earlier.locks.named().chain(later.locks.named());
+    holds.any(|hold| {
+        objects::find(hold.address)
+            .is_some_and(|lock| lock.serial() == hold.lock && lock.has_stray_guards.load(Relaxed))
+    })
 }
 
 pub(super) fn enter(lock: &mut Content, task: &mut tasks::Task) {

@@ -73,8 +73,10 @@ impl PageLock {
         is_done
     }
 
+    /// Call this after a failed [`Self::try_exchange`]. Until then the cell may show the caller its
+    /// own value, which a plain store is about to undo.
     #[cold]
-    fn wait(&self) {
+    pub fn wait(&self) {
         let version = self.version.load(Acquire);
         // In a signal handler, the holder may be this very thread.
         if version % 2 == 1 && !is_sweeping() {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
-use std::sync::atomic::{AtomicU8, AtomicU32, AtomicU64};
+use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU32, AtomicU64};
 
 use fastracer_core::locks::LockRecord;
 use fastracer_core::tasks::{Audience, Message, Task};
@@ -26,6 +26,10 @@ pub struct Object {
     /// The next object in the same granule.
     next: AtomicU32,
     offset: AtomicU8,
+    /// It is a lock that owns its data, and so is held through guards, which are values.
+    pub has_guards: AtomicBool,
+    /// One of those has left the task that took the lock.
+    pub has_stray_guards: AtomicBool,
     /// Never the same for two objects.
     serial: AtomicU64,
     /// Changes before the message does, and when a lock gets a section that others may follow.
@@ -123,6 +127,8 @@ impl Spare {
             .serial
             .store((object.serial() | u64::from(number)) + ONE_USE, Relaxed);
         object.offset.store((address % GRANULE) as u8, Relaxed);
+        object.has_guards.store(false, Relaxed);
+        object.has_stray_guards.store(false, Relaxed);
         chunk.mark_used(Plane::Objects, address);
         let head = chunk.object(address);
         loop {

@@ -116,7 +116,7 @@ impl Chunk {
         self.lock(address).exchange(self.cell(address), old, new)
     }
 
-    /// [`Self::exchange`] that never waits.
+    /// [`Self::exchange`] that leaves it to the caller to [wait](PageLock::wait) if it fails.
     #[inline(always)]
     pub fn try_exchange(&self, address: usize, old: u64, new: u64) -> bool {
         self.lock(address)

@@ -8,7 +8,7 @@ thread_local! {
 
 fn main() {
     (0..4).into_par_iter().for_each(|_| {
-        SCRATCH.set(vec![vec![0; 8]; 2]);
+        SCRATCH.with_borrow_mut(|rows| *rows = vec![vec![0; 8]; 2]);
         (0..40).into_par_iter().for_each(|i| {
             SCRATCH.with_borrow_mut(|rows| {
                 rows.resize(2, vec![0; 8]);

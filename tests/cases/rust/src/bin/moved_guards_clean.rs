@@ -1,0 +1,23 @@
+// A guard is taken in one task, and used and dropped in another.
+use dashmap::DashMap;
+use rayon::prelude::*;
+use std::thread;
+use std::time::Duration;
+
+fn main() {
+    let map: DashMap<u32, u32> = (0..200).map(|key| (key, key)).collect();
+    thread::scope(|scope| {
+        scope.spawn(|| map.iter().par_bridge().map(|entry| *entry).sum::<u32>());
+        scope.spawn(|| {
+            thread::sleep(Duration::from_millis(50));
+            (0..200).for_each(|key| *map.get_mut(&key).unwrap() += 1);
+        });
+    });
+
+    let mut entry = [0].par_iter().find_map_any(|key| map.get_mut(key)).unwrap();
+    thread::scope(|scope| {
+        scope.spawn(|| *map.get_mut(&0).unwrap() += 1);
+        *entry += 1;
+        drop(entry);
+    });
+}
