@@ -2,16 +2,13 @@
 use dashmap::DashMap;
 use rayon::prelude::*;
 use std::thread;
-use std::time::Duration;
 
 fn main() {
     let map: DashMap<u32, u32> = (0..200).map(|key| (key, key)).collect();
     thread::scope(|scope| {
-        scope.spawn(|| map.iter().par_bridge().map(|entry| *entry).sum::<u32>());
-        scope.spawn(|| {
-            thread::sleep(Duration::from_millis(50));
-            (0..200).for_each(|key| *map.get_mut(&key).unwrap() += 1);
-        });
+        let entry = map.get(&1).unwrap();
+        scope.spawn(move || assert_eq!(*entry, 1));
+        scope.spawn(|| *map.get_mut(&1).unwrap() += 1);
     });
 
     let mut entry = [0].par_iter().find_map_any(|key| map.get_mut(key)).unwrap();
