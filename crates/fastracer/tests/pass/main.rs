@@ -112,12 +112,13 @@ fn compare_rust(loops: rust::Loops, usual_seeds: Range<u64>, kernels: usize) {
         rust::Loops::Rayon => ("rayon.rs", "rayon = '=1.12.0'"),
     };
     // rayon's loops are generic, so they are optimised with the program. The rest of rayon is not,
-    // and is built only once with the pass and once without.
+    // and is built only once with the pass and once without. The pass gets one codegen unit, and so
+    // other inlining, unless the stock hooks do too.
     let manifest = format!(
         "package = {{ name = 'loops', edition = '2021' }}
         bin = [{{ name = 'loops', path = '{file}' }}]
         dependencies = {{ {dependencies} }}
-        profile.release = {{ opt-level = 0, debug = 1 }}"
+        profile.release = {{ opt-level = 0, debug = 1, package.loops.codegen-units = 1 }}"
     );
     let target = format!(
         "'{}/pass-{loops:?}-'$FASTRACER_PASS",

@@ -82,7 +82,11 @@ fn freed(block: usize, pc: usize) -> Option<usize> {
 
 /// The old block ends first, since another thread may get it as soon as `real` lets it go.
 fn reallocate(old: usize, size: usize, pc: usize, real: impl FnOnce() -> usize) -> usize {
-    let old_size = freed(old, pc);
+    // Only a block's one owner resizes it, so that counts in prebuilt code too, such as Rust's.
+    let old_size = match old != 0 && Caller::at(pc) == Caller::Unchecked {
+        true => events::freed(old, pc),
+        false => freed(old, pc),
+    };
     let block = real();
     if let Some(old_size) = old_size.filter(|_| block == 0 && size != 0) {
         allocated(old, old_size, pc);
