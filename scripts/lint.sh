@@ -21,6 +21,14 @@ lint_carried fastracer_macros --crate-type proc-macro --extern proc_macro "$carr
 lint_carried fastracer_std --crate-type rlib --extern fastracer_support --extern fastracer_macros \
     "$carried"/std/lib.rs
 
+# And these are built on the user's machine, against its compiler's headers.
+lint_pass() {
+    printf '#include "%s"\n' crates/fastracer/pass/"$1"/*.cpp |
+        g++ -std=c++17 -fsyntax-only -Wall -Wextra -Werror -isystem "$2" -x c++ -
+}
+lint_pass llvm /usr/lib/llvm-19/include
+lint_pass gcc "$(gcc -print-file-name=plugin)/include"
+
 git ls-files -z '*.sh' .ci/run | xargs -0 shellcheck
 
 if [[ -n $(git ls-files '*.py') ]]; then
