@@ -34,10 +34,10 @@ while read -r size program job; do
         awk '{ printf "| %s | %s | %.2f | %.2f | %.1f | %.1f |\n", $1, $2, $5, $3, $6 / 1024, $4 / 1024 }'
 done <<JOBS
 100000000 long_run tasks
-10000000 long_run locks
-10000000 long_run atomics
-100000 large short-lived-threads
-10000000 large short-lived-locks
+1000000 long_run locks
+1000000 long_run atomics
+40000 large short-lived-threads
+1000000 large short-lived-locks
 1000 large live-threads
 500 large held-locks
 1000000 large distinct-locks
