@@ -1,8 +1,7 @@
-//! Finds the owner of a heap block that a thread allocated outside any scheduled task, or that a
-//! task allocated before it spawned.
+//! Finds the owner of a heap block that a thread allocated outside any scheduled task.
 //!
 //! Such a block may be ordinary shared data, or the buffer behind a thread-local variable that was
-//! first used there. It is the latter if the owner's storage points to it.
+//! first used in serial code. It is the latter if the owner's storage points to it.
 
 use std::ops::Range;
 
@@ -17,63 +16,6 @@ use crate::thread::Entered;
 /// How many words are searched for a pointer to the block.
 const BUDGET: usize = 1 << 16;
 
-/// How many blocks a task, and then its thread, keeps in mind.
-const RECENT: usize = 256;
-
-/// The first blocks that a task has allocated since it last spawned, if it acts for its thread only
-/// because it touched a thread local.
-#[derive(Default)]
-pub struct RecentBlocks(Option<Vec<usize>>);
-
-impl RecentBlocks {
-    pub const fn kept() -> Self {
-        Self(Some(Vec::new()))
-    }
-
-    #[inline]
-    pub fn are_kept(&self) -> bool {
-        self.0.is_some()
-    }
-
-    #[inline]
-    pub fn add(&mut self, start: usize) {
-        if let Some(blocks) = &mut self.0
-            && blocks.len() < RECENT
-            && blocks.last() != Some(&start)
-        {
-            blocks.push(start);
-        }
-    }
-
-    /// Call this before a spawn. A thread local must not guard the data that a task shares with its
-    /// children.
-    #[inline]
-    pub fn disown(&mut self, entered: &mut Entered) {
-        while let Some(start) = self.0.as_mut().and_then(Vec::pop) {
-            disown(entered, start);
-        }
-    }
-}
-
-#[inline(never)]
-fn disown(entered: &mut Entered, start: usize) {
-    // SAFETY: the thread is in the runtime.
-    let (Some(block), Some(state)) = (blocks::starting_at(start), unsafe { states::at(start) })
-    else {
-        return;
-    };
-    let owners = state.marks.owners.holds().iter().map(|hold| hold.lock);
-    if owners.clone().any(|owner| owner == entered.owner) {
-        let marks = events::owned_by(owners.filter(|&owner| owner != entered.owner));
-        entered.thread.checked_ranges.forget();
-        shadow::reset_cells(start..start + block.size, entered.maker.intern(&marks, &[]));
-        if entered.disowned.len() == RECENT {
-            entered.disowned.pop_front();
-        }
-        entered.disowned.push_back(start);
-    }
-}
-
 /// Gives the block around `address` to an owner that the task acts for, if it is theirs.
 #[cold]
 pub fn claim(entered: &mut Entered, task: &Task, address: usize) -> bool {
@@ -86,13 +28,11 @@ pub fn claim(entered: &mut Entered, task: &Task, address: usize) -> bool {
         return false;
     };
     let extent = block.start..block.start + block.size;
-    let is_open =
-        |block: &Block| is_from_a_thread(block) || entered.disowned.contains(&block.start);
-    let owns = |owner: &u64| reaches(storage_of(entered, *owner), block.start, is_open);
+    let owns = |owner: &u64| reaches(storage_of(entered, *owner), block.start);
     let Some(owner) = owners
         .iter()
         .map(|hold| hold.lock)
-        .filter(|_| is_open(&block))
+        .filter(|_| is_from_a_thread(&block))
         .find(owns)
     else {
         entered.findings.unowned = extent;
@@ -112,14 +52,7 @@ pub fn may_have_been_left(entered: &Entered, task: &Task, pair: &Pair) -> bool {
     let origin = |site| sites::get(site).map(|site| site.origin);
     task.belongings.owners.owns(entered.owner)
         && blocks::around(pair.location).is_some_and(|block| {
-            match entered.disowned.contains(&block.start) {
-                // It is too late to see what pointed to it.
-                true => block.freed,
-                false => {
-                    !is_from_a_thread(&block)
-                        && origin(block.site) == origin(pair.earlier.label.site)
-                }
-            }
+            !is_from_a_thread(&block) && origin(block.site) == origin(pair.earlier.label.site)
         })
 }
 
@@ -150,9 +83,9 @@ fn is_owned(address: usize, owner: u64) -> bool {
     unsafe { states::at(address) }.is_some_and(|state| state.marks.owners.contains(owner))
 }
 
-/// A breadth-first search through pointers to the starts of live blocks. It avoids those that are
-/// not open to a claim, where a runtime keeps the arguments of tasks.
-fn reaches(mut queue: Vec<Range<usize>>, goal: usize, is_open: impl Fn(&Block) -> bool) -> bool {
+/// A breadth-first search through pointers to the starts of live blocks. It avoids those of
+/// scheduled tasks, where a runtime keeps their arguments.
+fn reaches(mut queue: Vec<Range<usize>>, goal: usize) -> bool {
     let (mut next, mut budget) = (0, BUDGET);
     let mut seen = rustc_hash::FxHashSet::default();
     while let Some(range) = queue.get(next).cloned() {
@@ -166,7 +99,7 @@ fn reaches(mut queue: Vec<Range<usize>>, goal: usize, is_open: impl Fn(&Block) -
             }
             budget -= 1;
             if let Some(block) = blocks::starting_at(value)
-                .filter(|block| value >> 47 == 0 && seen.insert(value) && is_open(block))
+                .filter(|block| value >> 47 == 0 && seen.insert(value) && is_from_a_thread(block))
             {
                 queue.push(block.start..block.start + block.size);
             }

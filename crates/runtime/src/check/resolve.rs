@@ -5,8 +5,7 @@ use std::ops::RangeInclusive;
 use fastracer_core::history::{self, Brief, Draft, Kind, Label, Outcome, Pair};
 
 use super::cache::{Query, UNCHANGED, Verdict};
-use super::ownership::{self, RecentBlocks};
-use super::{Source, code, races};
+use super::{Source, code, ownership, races};
 use crate::events::Task;
 use crate::shadow::chunk::Chunk;
 use crate::shadow::states::{self, Marks, State};
@@ -155,9 +154,6 @@ fn publish_apart(entered: &mut Entered, task: &mut Task) {
 fn take_up_owners(entered: &mut Entered, task: &mut Task, marks: &Marks) -> u64 {
     let before = task.salt();
     if marks.thread_local && marks.owners.contains(entered.owner) {
-        if !task.belongings.owners.owns(entered.owner) {
-            task.belongings.recent_blocks = RecentBlocks::kept();
-        }
         task.act_for(entered.owner);
     }
     task.belongings.add_owners_among(&marks.owners);

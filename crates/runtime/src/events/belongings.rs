@@ -6,7 +6,6 @@ use fastracer_core::order::EpochRef;
 use fastracer_core::{mix, tasks};
 
 use super::Section;
-use crate::check::ownership::RecentBlocks;
 use crate::check::withdrawal::Withdrawn;
 
 /// What a task holds, and can pass to the one that takes its place.
@@ -22,7 +21,6 @@ pub struct Belongings {
     /// Races that an open section may yet turn out to order, and whether each is else a possible hand-off.
     pub(super) deferred: Vec<(Pair, bool)>,
     pub(crate) withdrawn: Withdrawn,
-    pub(crate) recent_blocks: RecentBlocks,
 }
 
 impl Belongings {
@@ -36,7 +34,6 @@ impl Belongings {
             slot: None,
             deferred: Vec::new(),
             withdrawn: Withdrawn::default(),
-            recent_blocks: RecentBlocks::default(),
         }
     }
 

@@ -80,9 +80,6 @@ pub fn allocated(address: usize, size: usize, pc: usize) {
             // A thread's own task allocates shared data too, so its blocks are judged when they race.
             let owners = task.belongings.owners.own().iter().map(|hold| hold.lock);
             let is_owned = owners.len() > 0 && !task.is_thread;
-            if is_owned {
-                task.belongings.recent_blocks.add(address);
-            }
             (
                 site,
                 if is_owned {

@@ -43,15 +43,10 @@ pub(crate) fn owned_by(owners: impl IntoIterator<Item = u64>) -> Marks {
 #[inline]
 pub fn act_for(owner: u64) {
     // SAFETY: the task is current on this thread, which is outside the runtime.
-    let task = unsafe { thread::started().task().as_ref() }.map(|task| &task.belongings);
-    if task.is_some_and(|task| !task.owners.owns(owner | PSEUDO) || task.recent_blocks.are_kept()) {
+    if unsafe { thread::started().task().as_ref() }
+        .is_some_and(|task| !task.belongings.owners.owns(owner | PSEUDO))
+    {
         task_event(|entered, task| {
-            if owner == entered.owner {
-                task.belongings.recent_blocks = Default::default();
-            }
-            if task.belongings.owners.owns(owner | PSEUDO) {
-                return;
-            }
             if let [oldest, ..] = task.belongings.owners.own()
                 && task.belongings.owners.own().len() >= OWNERS
             {

@@ -198,7 +198,6 @@ impl Task {
         call: Call,
     ) -> Legacy {
         self.open_up_in(entered, call);
-        self.belongings.recent_blocks.disown(entered);
         Legacy {
             origin: self.origin_at(entered, construct, call.pc),
             locks: self.belongings.locks.lend(),

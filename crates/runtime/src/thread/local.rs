@@ -1,6 +1,5 @@
 //! The part of a thread's state that only the runtime's slow paths use.
 
-use std::collections::VecDeque;
 use std::ops::Range;
 use std::ptr::null_mut;
 
@@ -84,8 +83,6 @@ pub struct Local {
     pub thread_locals: Vec<Range<usize>>,
     /// Storage that this thread declared for an owner, the latest last.
     pub declared_storage: Vec<(u64, Range<usize>)>,
-    /// The latest blocks that the thread may own, though they are not marked so.
-    pub disowned: VecDeque<usize>,
     /// How many requests to ignore accesses are in force.
     pub ignoring: u32,
     /// Whether every access must take the slow path, as when it is counted.
@@ -120,7 +117,6 @@ impl Local {
             owner,
             thread_locals: Vec::new(),
             declared_storage: Vec::new(),
-            disowned: VecDeque::new(),
             ignoring: 0,
             watches_all: options.stats,
             budgets: Budgets::new(options.history),
