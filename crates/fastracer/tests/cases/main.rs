@@ -36,10 +36,11 @@ fn main() -> ExitCode {
 
 /// `runs` holds the thread count of each run.
 fn test(case: &Case, build: Build, runs: &[usize]) -> Result<(), Failed> {
-    // Cargo commands on one package wait for each other, which must not count against their time.
-    static CARGO: Mutex<()> = Mutex::new(());
+    // Cargo commands of one profile wait for each other, which must not count against their time.
+    static PROFILES: [Mutex<()>; 2] = [const { Mutex::new(()) }; 2];
+    let turns = &PROFILES[usize::from(build == Build::Cargo("release"))];
     let _turn = matches!(build, Build::Cargo(_))
-        .then(|| CARGO.lock().unwrap_or_else(PoisonError::into_inner));
+        .then(|| turns.lock().unwrap_or_else(PoisonError::into_inner));
 
     let labels = case.labels()?;
     let (project, mut compile, program) = prepare(case, build);
