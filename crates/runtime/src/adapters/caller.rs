@@ -130,6 +130,39 @@ pub fn checked_site(pc: usize) -> usize {
     events::unchecked(|| platform::find_return_address(is_checked)).unwrap_or(0)
 }
 
+/// Whether the program itself made the intercepted call that returns to `pc`, or its C++ library did.
+/// Any library's tail call returns there too, so this reads the instruction. It is for rare calls.
+#[cold]
+pub fn is_own_call(pc: usize) -> bool {
+    let names_it = || {
+        let mut segments = Vec::new();
+        modules::for_each(|module| {
+            if module.extent().contains(&pc) {
+                segments.extend(module.segments(libc::PT_LOAD));
+            }
+        });
+        let Some(callee) = platform::callee(pc, &segments) else {
+            return false;
+        };
+        let mut is_own = false;
+        modules::for_each(|module| {
+            if module
+                .segments(libc::PT_LOAD)
+                .any(|it| it.contains(&callee))
+            {
+                let name = module.path().to_bytes().rsplit(|&it| it == b'/').next();
+                let is_named = |start: &[u8]| name.is_some_and(|it| it.starts_with(start));
+                // SAFETY: the address is in a loaded segment.
+                is_own = unsafe { platform::is_entry_point(callee) }
+                    || is_named(b"libstdc++")
+                    || is_named(b"libc++");
+            }
+        });
+        is_own
+    };
+    Caller::at(pc).is_program() && platform::keeping_errno(|| events::unchecked(names_it))
+}
+
 /// The call that returns to `pc` looks at a semaphore, a descriptor or the like, whatever it finds.
 #[inline]
 pub fn polling(pc: usize) {

@@ -6,7 +6,7 @@
 use std::ffi::c_int;
 
 use super::objects::{changing, using};
-use crate::adapters::caller::{Caller, checked_site};
+use crate::adapters::caller::{Caller, checked_site, is_own_call};
 use crate::adapters::libc::original;
 use crate::events::{self, Asking, Holder, LockMode, MisuseKind};
 use crate::platform::LockKind::{self, Mutex, ReaderWriter, Spin};
@@ -29,13 +29,16 @@ fn locked(lock: usize, mode: LockMode, caller: Caller) {
 
 #[cold]
 fn holder(lock: NativeLock, pc: usize) -> Holder {
-    match lock.owner() {
-        _ if lock.checks_itself() || !Caller::at(pc).is_program() => Holder::Unknown,
-        _ if !lock.is_held() => Holder::Nobody,
-        Some(owner) if owner == scheduler::thread_id() => Holder::Unknown,
-        Some(_) => Holder::Other,
-        None => events::any_hold(original(lock.address())).unwrap_or(Holder::Unknown),
+    let is_ours = || lock.is_held() && lock.owner() == Some(scheduler::thread_id());
+    if lock.checks_itself() || !Caller::at(pc).is_program() || is_ours() {
+        return Holder::Unknown;
     }
+    let holder = match lock.owner() {
+        _ if !lock.is_held() => Some(Holder::Nobody),
+        Some(_) => Some(Holder::Other),
+        None => events::any_hold(original(lock.address())),
+    };
+    (holder.filter(|&it| it != Holder::Unknown && is_own_call(pc))).unwrap_or(Holder::Unknown)
 }
 
 /// Any caller ends the section, since a tail call can make a library's unlock look like another's.
@@ -87,7 +90,7 @@ fn take(
     } else if caller != Caller::Runtime {
         events::end_wait();
         events::refused();
-        if lock.is_destroyed() && caller.is_program() {
+        if lock.is_destroyed() && is_own_call(pc) {
             events::misuse(MisuseKind::InvalidLock, original(lock.address()), pc);
         }
     }
@@ -127,8 +130,7 @@ fn wait(mutex: usize, pc: usize, real: impl FnOnce() -> c_int) -> c_int {
 
 fn destroying(lock: NativeLock, pc: usize) {
     changing(lock.address(), pc);
-    if events::checking() && !lock.checks_itself() && lock.is_held() && Caller::at(pc).is_program()
-    {
+    if events::checking() && !lock.checks_itself() && lock.is_held() && is_own_call(pc) {
         events::check_destruction(original(lock.address()), pc, || Holder::Unknown);
     }
 }

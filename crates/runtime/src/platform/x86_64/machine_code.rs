@@ -20,17 +20,13 @@ impl Cursor {
     }
 }
 
-/// Whether `function` calls one of `targets`: directly, through the PLT or through the GOT.
-/// `mapped` are the readable segments of its module.
-///
-/// It tries every byte as an instruction's start, since chance is unlikely to spell a target.
-pub fn calls_any(function: Range<usize>, targets: &[usize], mapped: &[Range<usize>]) -> bool {
+/// Where a call at `start` leads: directly, and through the PLT or the GOT.
+fn targets_of_call(start: usize, mapped: &[Range<usize>]) -> [Option<usize>; 2] {
     let at = |address: usize, size: usize| {
         let holds = |it: &Range<usize>| it.contains(&address) && size <= it.end - address;
         mapped.iter().any(holds).then_some(Cursor(address))
     };
-    let slot_holds_target =
-        |slot| at(slot, 8).is_some_and(|mut slot| targets.contains(&slot.take()));
+    let content = |slot| at(slot, 8).map(|mut slot| slot.take());
     let slot_of_stub = |stub| {
         let mut code = at(stub, 16)?;
         code.0 += match Cursor(stub).take::<[u8; 7]>() {
@@ -42,14 +38,34 @@ pub fn calls_any(function: Range<usize>, targets: &[usize], mapped: &[Range<usiz
         };
         Some(code.target::<i32>())
     };
-    function
-        .filter_map(|start| at(start, 7))
-        .any(|mut code| match code.take::<u8>() {
-            0xe8 => {
-                let target = code.target::<i32>();
-                targets.contains(&target) || slot_of_stub(target).is_some_and(slot_holds_target)
-            }
-            0xff => code.take::<u8>() == 0x15 && slot_holds_target(code.target::<i32>()),
-            _ => false,
-        })
+    let Some(mut code) = at(start, 7) else {
+        return [None; 2];
+    };
+    match code.take::<u8>() {
+        0xe8 => {
+            let target = code.target::<i32>();
+            [Some(target), slot_of_stub(target).and_then(content)]
+        }
+        0xff if code.take::<u8>() == 0x15 => [None, content(code.target::<i32>())],
+        _ => [None; 2],
+    }
+}
+
+/// Whether `function` calls one of `targets`. `mapped` are the readable segments of its module.
+///
+/// It tries every byte as an instruction's start, since chance is unlikely to spell a target.
+pub fn calls_any(mut function: Range<usize>, targets: &[usize], mapped: &[Range<usize>]) -> bool {
+    let is_target = |it: &usize| targets.contains(it);
+    function.any(|start| {
+        targets_of_call(start, mapped)
+            .iter()
+            .flatten()
+            .any(is_target)
+    })
+}
+
+/// What the call that returns to `pc` names. It may be no address at all if the call is indirect.
+pub fn callee(pc: usize, mapped: &[Range<usize>]) -> Option<usize> {
+    let [direct, past_stub] = targets_of_call(pc - 5, mapped);
+    targets_of_call(pc - 6, mapped)[1].or(past_stub).or(direct)
 }

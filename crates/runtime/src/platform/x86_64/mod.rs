@@ -18,7 +18,7 @@ pub(crate) use jumps::{detour, preface};
 pub(super) use linkage::{CALL_RELOCATION, IMPORT_RELOCATIONS, POINTER_RELOCATION};
 pub(crate) use linkage::{empty_functions, weak_function};
 pub(crate) use local::local_word;
-pub use machine_code::calls_any;
+pub use machine_code::{callee, calls_any};
 pub(crate) use relay::relays;
 pub use relay::{Onward, Passage, RELAY_SIZE, RELAYS};
 pub use variadic::Arguments;
