@@ -1,6 +1,4 @@
-//! The program's variables that gfortran's library reads and writes in I/O statements.
-//!
-//! The layouts are those of `libgfortran.so.5`, which gfortran has used since version 8.
+//! The items that gfortran's library reads and writes in I/O statements.
 
 use super::caller::Caller;
 use crate::events::{self, Mode, Op};
@@ -8,37 +6,9 @@ use crate::platform::interceptor;
 
 type Access = fn(address: usize, size: usize, pc: usize);
 
-/// The state of a `read` or `write` statement.
-#[repr(C)]
-struct Statement {
-    flags: u32,
-    other_fields: [usize; 8],
-    /// Null unless the internal file is an array.
-    internal_array: usize,
-    format_and_advance: [usize; 4],
-    internal_file: usize,
-    internal_length: usize,
-}
-
-const HAS_INTERNAL_FILE: u32 = 1 << 14;
-
 fn touch(access: Access, address: usize, size: usize, pc: usize) {
     if size > 0 && Caller::at(pc) == Caller::Checked {
         access(address, size, pc);
-    }
-}
-
-fn touch_internal_file(access: Access, statement: *const Statement, pc: usize) {
-    // SAFETY: the program passes a whole statement, and has set the fields that its flags name.
-    unsafe {
-        if (*statement).flags & HAS_INTERNAL_FILE != 0 && (*statement).internal_array == 0 {
-            touch(
-                access,
-                (*statement).internal_file,
-                (*statement).internal_length,
-                pc,
-            );
-        }
     }
 }
 
@@ -58,14 +28,6 @@ fn output(real: impl FnOnce()) {
 
 // A name that ends in `_write` is for an output statement, which reads the variable.
 interceptor! {
-    fn _gfortran_st_write(statement: *const Statement) = |real, pc| {
-        touch_internal_file(events::write, statement, pc);
-        real(statement)
-    }
-    fn _gfortran_st_read(statement: *const Statement) = |real, pc| {
-        touch_internal_file(events::read, statement, pc);
-        real(statement)
-    }
     fn _gfortran_transfer_integer_write | _gfortran_transfer_real_write
         | _gfortran_transfer_logical_write (statement: usize, item: usize, kind: u32) = |real, pc| {
         touch(events::read, item, kind as usize, pc);

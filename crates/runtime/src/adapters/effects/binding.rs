@@ -6,7 +6,10 @@ use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicUsize};
 
 use super::convention::Signature;
-use super::{Call, MOST_ARGUMENTS, Row, When, Word, fftw, gfortran, glibc, libcxx, libstdcxx, qt};
+use super::{
+    Call, MOST_ARGUMENTS, Row, When, Word, buffers, fftw, filesystem, gfortran, glibc, libcxx,
+    libstdcxx, qt, rows, statements,
+};
 use crate::adapters::caller::Caller;
 use crate::events;
 use crate::platform::modules::{self, Module};
@@ -14,6 +17,11 @@ use crate::platform::{
     Import, Imports, Onward, Passage, RELAY_SIZE, RELAYS, keeping_errno, relays,
 };
 use crate::reporting::WarningKind;
+
+/// What a function does with one argument.
+pub type Role = fn(&Call, Word);
+
+pub const UNUSED: Role = |_, _| {};
 
 /// What the tables say of one symbol.
 pub struct Entry {
@@ -24,6 +32,8 @@ pub struct Entry {
     pub element: Word,
     /// None if the row takes the arguments as they come.
     pub signature: Option<Signature>,
+    /// Those of its first arguments.
+    pub roles: Vec<Role>,
 }
 
 impl Entry {
@@ -33,6 +43,17 @@ impl Entry {
             is_of,
             element: 1,
             signature: None,
+            roles: Vec::new(),
+        }
+    }
+
+    /// For a function of a C++ library whose mangled name tells all that a row would.
+    pub fn of_roles(roles: Vec<Role>) -> Self {
+        static ROWS: &[Row] = rows! { |call| Before "" () {} };
+        let is_of = |it: &str| it.starts_with("libstdc++") || it.starts_with("libc++");
+        Self {
+            roles,
+            ..Self::new(&ROWS[0], is_of)
         }
     }
 
@@ -41,7 +62,10 @@ impl Entry {
             glibc::entry,
             libstdcxx::entry,
             libcxx::entry,
+            buffers::entry,
+            filesystem::entry,
             gfortran::entry,
+            statements::entry,
             fftw::entry,
             qt::entry,
             Signature::entry,
@@ -169,7 +193,12 @@ fn find_or_make_relay(
         warn("the program imports too many functions of libraries");
         return None;
     };
-    let listed = entry.row.parameters.split_ascii_whitespace().count();
+    let listed = entry
+        .row
+        .parameters
+        .split_ascii_whitespace()
+        .count()
+        .max(entry.roles.len());
     let binding = Box::new(Binding {
         words: entry.signature.as_ref().map_or(listed, |it| it.words),
         entry,
@@ -226,6 +255,11 @@ impl Binding {
                     *word = unsafe { passage.word(index) } as Word;
                 }
                 (entry.row.effects)(&call, &words);
+                entry
+                    .roles
+                    .iter()
+                    .zip(words)
+                    .for_each(|(role, word)| role(&call, word));
             }
         });
     }

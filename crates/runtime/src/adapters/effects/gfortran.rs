@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::area::Section;
 use super::binding::Entry;
-use super::{Call, Row, Word, at, row_named, rows};
+use super::{Call, Row, Word, at, int, row_named, rows};
 
 pub fn entry(symbol: &str) -> Option<Entry> {
     let name = symbol.strip_prefix("_gfortran_")?;
@@ -79,6 +79,46 @@ impl Call {
         self.output(array(result));
     }
 
+    /// `findloc` reads each line along the dimension only as far as its find. With no dimension, the
+    /// whole array is one line.
+    fn search(&self, [result, source]: [Word; 2], dimension: Word, mask: Word, back: Word) {
+        let (found, values, mask) = (array(result), array(source), array(mask));
+        self.output(found);
+        let index = |position| at::<Word>(found.address_of(position));
+        let counts = || values.dimensions().iter().map(|it| it[0]);
+        let below = |rank| counts().take(rank).product::<Word>();
+        let (step, length) = match at::<usize>(dimension).checked_sub(1) {
+            Some(rank) => (below(rank), counts().nth(rank).unwrap_or(1)),
+            None => (1, values.count()),
+        };
+        // It counts from 1, and is less if nothing was found.
+        let stop = |line| match dimension {
+            0 => {
+                (0..found.count())
+                    .map(|it| (index(it) - 1) * below(it as usize))
+                    .sum::<Word>()
+                    + 1
+            }
+            _ => index(line),
+        };
+        for line in 0..values.count().checked_div(length).unwrap_or(0) {
+            let reached = match stop(line) {
+                ..=0 => 0..length,
+                stop if int(back) != 0 => stop - 1..length,
+                stop => 0..stop,
+            };
+            let first = line % step + line / step * step * length;
+            for position in reached.map(|it| first + it * step) {
+                if mask.start != 0 {
+                    self.read(mask.address_of(position), 1);
+                }
+                if mask.start == 0 || at::<u8>(mask.address_of(position)) != 0 {
+                    self.read(values.address_of(position), values.element);
+                }
+            }
+        }
+    }
+
     /// Only as much of the source is read as the result takes.
     fn reshape(&self, result: Word, source: Word) {
         let (result, source) = (array(result), array(source));
@@ -92,7 +132,7 @@ impl Call {
     }
 }
 
-fn bytes<'a>(address: Word, size: Word) -> &'a [u8] {
+pub fn bytes<'a>(address: Word, size: Word) -> &'a [u8] {
     match size {
         ..=0 => &[],
         // SAFETY: the real function reads as many.
@@ -147,10 +187,31 @@ static ROWS: &[Row] = rows! { |call|
            iall_* iany_* iparity_* parity_* count_* all_l* any_l*" (result source a b c) {
         call.transform(result, source);
     }
-    // It reads only as far as the value. One of a wider type would be on the stack.
-    After "findloc0_i4 findloc0_i8 findloc0_r4 findloc0_r8 findloc1_i4 findloc1_i8 findloc1_r4 findloc1_r8"
-    (result source a b c) {
-        call.output(array(result));
+    // A real value takes no word. One of a wider type would be on the stack.
+    After "findloc0_i1 findloc0_i2 findloc0_i4 findloc0_i8 findloc0_s*" (result source value back a b) {
+        call.search([result, source], 0, 0, back);
+    }
+    After "findloc0_r4 findloc0_r8 findloc0_c4 findloc0_c8" (result source back) {
+        call.search([result, source], 0, 0, back);
+    }
+    After "findloc1_i1 findloc1_i2 findloc1_i4 findloc1_i8 findloc1_s*" (result source value dimension back a b) {
+        call.search([result, source], dimension, 0, back);
+    }
+    After "findloc1_r4 findloc1_r8 findloc1_c4 findloc1_c8" (result source dimension back) {
+        call.search([result, source], dimension, 0, back);
+    }
+    After "mfindloc0_i1 mfindloc0_i2 mfindloc0_i4 mfindloc0_i8 mfindloc0_s*" (result source value mask back a b) {
+        call.search([result, source], 0, mask, back);
+    }
+    After "mfindloc0_r4 mfindloc0_r8 mfindloc0_c4 mfindloc0_c8" (result source mask back) {
+        call.search([result, source], 0, mask, back);
+    }
+    After "mfindloc1_i1 mfindloc1_i2 mfindloc1_i4 mfindloc1_i8 mfindloc1_s*"
+    (result source value dimension mask back a b) {
+        call.search([result, source], dimension, mask, back);
+    }
+    After "mfindloc1_r4 mfindloc1_r8 mfindloc1_c4 mfindloc1_c8" (result source dimension mask back) {
+        call.search([result, source], dimension, mask, back);
     }
     After "msum_* mproduct_* mmaxval_* mminval_* mmaxloc1_* mminloc1_* miall_* miany_* miparity_*"
     (result source dimension mask back length) {

@@ -9,14 +9,15 @@ use rustc_hash::FxHashMap;
 
 use super::binding::Entry;
 use super::hidden::*;
-use super::{Call, Row, Word, at, int, rows, tables, wide};
-use crate::adapters::libc::{heard, sending, string_length};
+use super::{Call, Row, Word, at, files, int, rows, tables, wide};
+use crate::adapters::libc::{heard, string_length};
 use crate::adapters::openmp::is_in_simd_loop;
+use crate::events::Op;
 
 pub fn entry(symbol: &str) -> Option<Entry> {
     static BY_NAME: LazyLock<FxHashMap<&str, &Row>> = LazyLock::new(|| {
         let names = |row: &'static Row| row.names.split_ascii_whitespace().map(move |it| (it, row));
-        let tables = [ROWS, wide::ROWS, tables::ROWS];
+        let tables = [ROWS, files::ROWS, wide::ROWS, tables::ROWS];
         tables.into_iter().flatten().flat_map(names).collect()
     });
     let is_of = |it: &str| {
@@ -42,10 +43,9 @@ const INT: Word = 4;
 const LONG: Word = 8;
 const TIME: Word = size::<libc::timespec>();
 const DATE: Word = size::<libc::tm>();
-const STATUS: Word = size::<libc::stat>();
 const GENERATOR: Word = 24;
 
-const fn size<T>() -> Word {
+pub const fn size<T>() -> Word {
     size_of::<T>() as Word
 }
 
@@ -55,12 +55,6 @@ impl Call {
         if self.has_succeeded() {
             self.write(address, size);
         }
-    }
-
-    /// An address or an option. `length` may say more than there was room for, so one byte stands for it.
-    fn filled_up_to(&self, address: Word, length: Word) {
-        self.filled(length, INT);
-        self.filled(address, (at::<u32>(length) as Word).min(1));
     }
 
     /// Compilers make this call of a sine and a cosine, with temporaries in the caller's frame. The
@@ -161,7 +155,7 @@ static ROWS: &[Row] = rows! { |call|
             call.wrote_string(to);
         }
     }
-    After "getcwd __getcwd_chk realpath __realpath_chk inet_ntop tmpnam tmpnam_r ctermid ttyname ptsname getlogin"
+    After "getcwd __getcwd_chk inet_ntop tmpnam tmpnam_r ctermid ttyname ptsname getlogin"
     (a b c d) {
         call.wrote_string(call.result);
     }
@@ -169,14 +163,6 @@ static ROWS: &[Row] = rows! { |call|
     After "confstr" (name to room) { call.write(to, room.min(call.result)) }
     After "gcvt" (digits to) { call.wrote_string(to) }
     After "gethostname getdomainname" (to room) { call.filled(to, room.min(1)) }
-    After "readlink __readlink_chk" (path to room limit) {
-        call.read_string(path);
-        call.write(to, call.result);
-    }
-    After "readlinkat" (folder path to room) {
-        call.read_string(path);
-        call.write(to, call.result);
-    }
     After "strlcpy" (to from room) {
         call.read_string(from);
         call.write(to, room.min(call.result + 1));
@@ -185,7 +171,7 @@ static ROWS: &[Row] = rows! { |call|
         call.read(from, count & !1);
         call.write(to, count & !1);
     }
-    Before "access chdir opendir perror truncate" (text) { call.read_string(text) }
+    Before "perror" (text) { call.read_string(text) }
     Before "strverscmp" (left right) { [left, right].into_iter().for_each(|it| call.read(it, 1)) }
     Before "ecvt" (digits point sign) {
         call.change(&DIGITS);
@@ -267,7 +253,10 @@ static ROWS: &[Row] = rows! { |call|
     After "timespec_get" (to base) { call.filled(to, TIME) }
     Before "times" (to) { call.write(to, size::<libc::tms>()) }
     Before "mktime timegm timelocal" (date) { call.update(date, DATE) }
-    Before "strptime" (text format) {
+    After "strptime" (text format date) {
+        if call.result != 0 {
+            call.date_fields(Op::Write, date, format, string_length(format as usize, usize::MAX) as Word);
+        }
         call.read(text, 1);
         call.read_string(format);
         call.consult_locale(LC_TIME);
@@ -277,20 +266,8 @@ static ROWS: &[Row] = rows! { |call|
     After "uname" (to) { call.filled(to, size::<libc::utsname>()) }
     After "sysinfo" (to) { call.filled(to, size::<libc::sysinfo>()) }
     After "getloadavg" (to room) { call.write(to, int(call.result) * LONG) }
-    After "stat stat64 lstat lstat64" (path to) {
-        call.read_string(path);
-        call.filled(to, STATUS);
-    }
-    After "fstat fstat64" (file to) { call.filled(to, STATUS) }
-    After "fstatat fstatat64" (folder path to flags) { call.filled(to, STATUS) }
-    After "statx" (folder path flags mask to) { call.filled(to, size::<libc::statx>()) }
-    After "__xstat __xstat64 __lxstat __lxstat64 __fxstat __fxstat64" (version file to) { call.filled(to, STATUS) }
-    After "statvfs statvfs64 fstatvfs fstatvfs64" (file to) { call.filled(to, size::<libc::statvfs>()) }
-    After "statfs statfs64 fstatfs fstatfs64" (file to) { call.filled(to, size::<libc::statfs>()) }
     After "pipe pipe2" (ends flags) { call.filled(ends, 2 * INT) }
     After "socketpair" (family kind protocol ends) { call.filled(ends, 2 * INT) }
-    After "getsockname getpeername" (file to length) { call.filled_up_to(to, length) }
-    After "getsockopt" (file level name to length) { call.filled_up_to(to, length) }
     After "getgroups" (room to) { call.write(to, int(call.result).min(int(room)) * INT) }
     After "sigprocmask pthread_sigmask" (how set old) {
         call.read(set, LONG);
@@ -311,9 +288,6 @@ static ROWS: &[Row] = rows! { |call|
     Before "sigaddset sigdelset" (set) { call.update(set, LONG) }
     Before "sigismember" (set) { call.read(set, LONG) }
 
-    // Edges, for functions whose names are too common to be defined in the runtime.
-    Before "sendfile sendfile64 vmsplice" (to) { sending(to as c_int, call.pc) }
+    // An edge, for functions whose names are too common to be defined in the runtime.
     After "aio_error aio_error64 aio_return aio_return64" (request) { heard(at(request), call.pc) }
-    Before "tee" (from to) { sending(to as c_int, call.pc) }
-    Before "splice" (from offset to) { sending(to as c_int, call.pc) }
 };

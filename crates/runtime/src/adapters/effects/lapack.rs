@@ -287,6 +287,10 @@ pub static ROWS: &[Row] = rows! { |call|
     Before "?laset" (uplo m n value_off value_on a lda) {
         call.output(matrix(a, m, n, lda).half(uplo));
     }
+    Before "?larnv" (idist iseed n x) {
+        call.inout(indices(iseed, if n > 0 { 4 } else { 0 }));
+        call.output(numbers(x, n));
+    }
     Before "?lange" (norm m n a lda work) {
         call.input(matrix(a, m, n, lda));
         call.output(reals(work, if is(norm, 'I') && !call.is_row_major { m } else { 0 }));

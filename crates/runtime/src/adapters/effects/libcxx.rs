@@ -1,23 +1,30 @@
-//! The streams of LLVM's prebuilt C++ library. Its headers insert and extract text themselves, after
-//! they have made a sentry.
+//! The streams, dates and sorting of LLVM's prebuilt C++ library. Its headers insert and extract text
+//! themselves, after they have made a sentry.
 
 use super::binding::Entry;
 use super::streams::Streams;
 use super::{Row, WORD, Word, at, row_named, rows};
+use crate::events::Op;
 
 pub fn entry(symbol: &str) -> Option<Entry> {
-    let member = symbol.strip_prefix("_ZNSt3__113basic_")?;
-    let (class, member) = member.split_once("IcNS_11char_traitsIcEEE")?;
-    let rows = match class {
-        "ostream" => OUTPUT,
-        "istream" => INPUT,
-        _ => return None,
+    let name = (symbol.strip_prefix("_ZNSt3__1")).or(symbol.strip_prefix("_ZNKSt3__1"))?;
+    let (rows, member) = match name.split_once("IcNS_11char_traitsIcEEE") {
+        Some(("13basic_ostream", member)) => (OUTPUT, member),
+        Some(("13basic_istream", member)) => (INPUT, member),
+        _ => (OTHERS, name),
     };
-    let row = row_named(rows, member)?;
-    Some(Entry::new(row, |it| it.starts_with("libc++")))
+    let entry = Entry::new(row_named(rows, member)?, |it| it.starts_with("libc++"));
+    let element = match name.strip_prefix("6__sortIRNS_6__lessI").map(str::as_bytes) {
+        Some([b's' | b't', ..]) => 2,
+        Some([b'i' | b'j' | b'f' | b'w', ..]) => 4,
+        Some([b'l' | b'm' | b'x' | b'y' | b'd', ..]) => 8,
+        Some([b'e', ..]) => 16,
+        _ => 1,
+    };
+    Some(Entry { element, ..entry })
 }
 
-static STREAMS: Streams = Streams {
+pub static STREAMS: Streams = Streams {
     buffer: 40,
     next_input: 24,
     next_output: 48,
@@ -46,4 +53,22 @@ static INPUT: &[Row] = rows! { |call|
         STREAMS.get(call, stream);
     }
     Before "3getEv 6ignoreE* 5seekgE* 5ungetEv 7putbackEc" (stream) { STREAMS.get(call, stream); }
+};
+
+static OTHERS: &[Row] = rows! { |call|
+    Before "6__sortIRNS_6__lessI*" (first end) {
+        if end - first > call.element {
+            call.access_pieces(Op::Update, call.element, [first, end - first, 0, 1]);
+        }
+    }
+    After "8time_getIcNS_19istreambuf_iteratorIcNS_11char_traitsIcEEEEE3getES4_S4_RNS_8ios_baseERjP2tmPKc*"
+    (facet a b stream state date format end) {
+        call.parsed_date(state, date, format, end);
+    }
+    Before "8time_putIcNS_19ostreambuf_iteratorIcNS_11char_traitsIcEEEEE3putES4_RNS_8ios_baseEcPK2tmPKc*"
+    (facet a stream fill date format end) {
+        call.date_fields(Op::Read, date, format, end - format);
+    }
+    Before "3pmr20set_default_resourceE*" () { call.set_default_resource() }
+    After "3pmr20get_default_resourceEv" () { call.got_default_resource() }
 };

@@ -1,23 +1,27 @@
-//! The streams, locales and conversions of GNU's prebuilt C++ library.
-
-use std::sync::atomic::{AtomicI32, Ordering::Relaxed};
+//! The streams, dates and conversions of GNU's prebuilt C++ library.
 
 use super::binding::Entry;
 use super::streams::Streams;
 use super::{Call, Row, WORD, Word, at, row_named, rows};
-use crate::events::{self, EdgeKind};
-use crate::platform::weak_function;
+use crate::events::Op;
 
 pub fn entry(symbol: &str) -> Option<Entry> {
     // Most of a C++ program's imports are of other classes.
-    let is_near = ["_ZNSo", "_ZNSi", "_ZSt", "_ZNSt6locale", "_ZNSt13basic_"]
-        .iter()
-        .any(|it| symbol.starts_with(it));
+    let is_near = [
+        "_ZNSo",
+        "_ZNSi",
+        "_ZSt",
+        "_ZNSt13basic_",
+        "_ZNSt3pmr",
+        "_ZNKSt",
+    ]
+    .iter()
+    .any(|it| symbol.starts_with(it));
     let row = is_near.then(|| row_named(ROWS, symbol))??;
     Some(Entry::new(row, |it| it.starts_with("libstdc++")))
 }
 
-static STREAMS: Streams = Streams {
+pub static STREAMS: Streams = Streams {
     buffer: 232,
     next_input: 16,
     next_output: 40,
@@ -36,24 +40,9 @@ impl Call {
             self.write(to, size);
         }
     }
-
-    /// The last holder of a locale destroys its facets, after what the others did with them.
-    fn drop_locale(&self, locale: Word) {
-        let shared = at::<Word>(locale);
-        let classic = weak_function!("_ZNSt6locale7classicEv").map(|it| at::<Word>(it() as Word));
-        if Some(shared) != classic {
-            events::release(shared as usize);
-            // SAFETY: the shared part begins with its count of holders.
-            if unsafe { AtomicI32::from_ptr(shared as _) }.load(Relaxed) == 1 {
-                events::observe(shared as usize, EdgeKind::Atomic, self.pc);
-            }
-        }
-    }
 }
 
 static ROWS: &[Row] = rows! { |call|
-    Before "_ZNSt6localeD1Ev _ZNSt6localeD2Ev _ZNSt6localeaSERKS_" (locale) { call.drop_locale(locale) }
-
     Before "_ZSt16__ostream_insertIc* _ZNSo5writeEPKcl" (stream text length) {
         if STREAMS.put(call, stream) {
             call.read(text, length);
@@ -109,6 +98,19 @@ static ROWS: &[Row] = rows! { |call|
             _ZSt7getlineIw* _ZStrsIw*" (stream) {
         STREAMS.get(call, stream);
     }
+
+    // An iterator of a stream takes two words.
+    After "_ZNKSt7__cxx118time_getIcSt19istreambuf_iteratorIcSt11char_traitsIcEEE3getES4_S4_RSt8ios_baseRSt12_Ios_IostateP2tmPKc*"
+    (facet a b c d stream state date format end) {
+        call.parsed_date(state, date, format, end);
+    }
+    Before "_ZNKSt8time_putIcSt19ostreambuf_iteratorIcSt11char_traitsIcEEE3putES3_RSt8ios_basecPK2tmPKc*"
+    (facet a b stream fill date format end) {
+        call.date_fields(Op::Read, date, format, end - format);
+    }
+
+    Before "_ZNSt3pmr20set_default_resourceE*" () { call.set_default_resource() }
+    After "_ZNSt3pmr20get_default_resourceEv" () { call.got_default_resource() }
 
     // These return where they stopped.
     After "_ZSt8to_charsPcS_d* _ZSt8to_charsPcS_f*" (first end format precision) {

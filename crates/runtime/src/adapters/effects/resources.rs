@@ -2,9 +2,11 @@
 //! their relays go in the library's tables of virtual methods.
 
 use std::ffi::CStr;
+use std::sync::atomic::AtomicU8;
 
 use super::binding::{Entry, past_relay, relay_to};
-use super::{Row, WORD, Word, at, rows};
+use super::{Call, Row, WORD, Word, at, rows};
+use crate::events::{self, EdgeKind};
 use crate::platform::point_method;
 
 /// Their places in a table, after its two words of type information and the two destructors.
@@ -26,6 +28,19 @@ static ROWS: &[Row] = rows! { |call|
     // Its first field stands for the resource.
     Before "do_allocate do_deallocate" (resource) { call.update(resource + WORD, WORD) }
 };
+
+/// From whoever sets the default resource to whoever gets it.
+static DEFAULT: AtomicU8 = AtomicU8::new(0);
+
+impl Call {
+    pub fn set_default_resource(&self) {
+        events::offer(DEFAULT.as_ptr() as usize);
+    }
+
+    pub fn got_default_resource(&self) {
+        events::observe(DEFAULT.as_ptr() as usize, EdgeKind::Atomic, self.pc);
+    }
+}
 
 /// Call this when a checked module has been loaded.
 pub fn bind_methods() {

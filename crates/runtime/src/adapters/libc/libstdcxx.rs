@@ -22,29 +22,6 @@ pub fn start() -> Option<()> {
     Some(())
 }
 
-/// The last holder of an exception destroys it, after what the others did with it.
-fn dropping_exception(object: usize) {
-    if object != 0 && events::checking() {
-        // The byte before the object belongs to the library's header.
-        events::release(object - 1);
-        events::acquire(object - 1);
-    }
-}
-
-/// The object of the innermost handler, if it came from `std::rethrow_exception`.
-fn rethrown_exception() -> Option<usize> {
-    const CLASS_OFFSET: usize = 80;
-    const DEPENDENT_CLASS: u64 = u64::from_be_bytes(*b"GNUCC++\x01");
-    let globals = weak_function!("__cxa_get_globals")?();
-    // SAFETY: the C++ ABI lays out the list of caught exceptions, and the class of each. One of
-    // this class begins with its object.
-    unsafe {
-        let header = *(globals as *const usize);
-        (header != 0 && *((header + CLASS_OFFSET) as *const u64) == DEPENDENT_CLASS)
-            .then(|| *(header as *const usize))
-    }
-}
-
 /// `std::_Sp_counted_base`: the counts behind a `shared_ptr`.
 #[repr(C)]
 struct Counts {
@@ -118,18 +95,6 @@ interceptor! {
         // SAFETY: the job belongs to this thread until it exits.
         let run = unsafe { &mut (*job).run };
         MAKE_READY.store(std::mem::replace(run, make_ready as *const () as usize), Relaxed);
-    }
-
-    /// `std::exception_ptr::_M_release`
-    fn _ZNSt15__exception_ptr13exception_ptr10_M_releaseEv(pointer: *const usize) = |real, _| {
-        // SAFETY: an `exception_ptr` is the address of its object.
-        dropping_exception(unsafe { *pointer });
-        real(pointer)
-    }
-
-    fn __cxa_end_catch() = |real, _| {
-        dropping_exception(rethrown_exception().unwrap_or(0));
-        real()
     }
 
     /// `std::pmr::unsynchronized_pool_resource::do_allocate`

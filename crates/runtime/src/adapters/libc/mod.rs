@@ -2,14 +2,18 @@
 
 mod aliases;
 mod allocator;
+mod cookies;
 mod descriptors;
+mod exceptions;
 mod formats;
 mod libcxx;
 mod libstdcxx;
+mod locales;
 mod mapping;
 mod memory;
 mod numbers;
 mod operators;
+mod paths;
 mod piped_streams;
 mod queues;
 pub mod rings;
@@ -20,7 +24,7 @@ mod utilities;
 
 pub use aliases::original;
 pub use descriptors::{announce_event, duplicate, heard, may_wait, sending};
-pub use numbers::before_system_call;
+pub use numbers::{before_system_call, use_descriptor};
 pub use strings::length as string_length;
 
 use super::caller::Caller;

@@ -42,6 +42,16 @@ pub fn using<T: Default + PartialOrd>(file: c_int, pc: usize, real: impl FnOnce(
     result
 }
 
+/// Like [`using`], for a call whose result does not tell whether `file` was open.
+pub fn use_descriptor(file: c_int, pc: usize) {
+    if let Some([used, closed]) = words(file) {
+        let is_open = || super::descriptors::status_of(file).is_some();
+        check(pc, |call| {
+            call.read(if is_open() { used } else { closed }, 1)
+        });
+    }
+}
+
 /// A call on a number that is not open must not count against the next descriptor that gets it.
 fn forget_uses(file: c_int, used: usize) {
     if super::descriptors::status_of(file).is_none() {

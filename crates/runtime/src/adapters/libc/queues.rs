@@ -103,6 +103,7 @@ interceptor! {
 
     // The other record locks belong to the process, and do not keep its threads apart.
     fn fcntl | fcntl64 (file: c_int, command: c_int, argument: usize) -> c_int = |real, pc| {
+        super::use_descriptor(file, pc);
         match command {
             libc::F_OFD_SETLK | libc::F_OFD_SETLKW => Opened(file).exchange(pc, || real(file, command, argument)),
             _ => real(file, command, argument),
@@ -110,6 +111,7 @@ interceptor! {
     }
 
     fn flock(file: c_int, operation: c_int) -> c_int = |real, pc| {
+        super::use_descriptor(file, pc);
         Opened(file).exchange(pc, || real(file, operation))
     }
 }

@@ -8,6 +8,7 @@ use std::mem::MaybeUninit;
 
 use libc::{AT_FDCWD, FILE, O_ACCMODE, O_CREAT, O_RDONLY, O_RDWR, O_TRUNC, O_WRONLY};
 
+use super::paths::read_path;
 use crate::platform::{interceptor, preface};
 use crate::reporting::side_effects::{Effect, UNCONFINED_MODE, may_be_confined, note, watch};
 
@@ -73,7 +74,8 @@ fn effect_of_opening(folder: c_int, path: &CStr, flags: c_int) -> Option<Effect>
 }
 
 /// Returns the descriptor to use instead, for a sink that confinement would refuse.
-fn opening(folder: c_int, path: *const c_char, flags: c_int) -> Option<c_int> {
+fn opening(folder: c_int, path: *const c_char, flags: c_int, pc: usize) -> Option<c_int> {
+    read_path(folder, path as usize, pc);
     watch(|| effect_of_opening(folder, text(path), flags));
     (may_be_confined() && writes(flags) && SINKS.contains(&text(path))).then(|| {
         let (null, flags) = (SINKS[0].as_ptr(), O_RDWR | flags & libc::O_CLOEXEC);
@@ -101,17 +103,17 @@ pub fn writing(file: c_int) {
 
 interceptor! {
     fn open | open64 | __open_2 | __open64_2 (path: *const c_char, flags: c_int, mode: u32) -> c_int =
-    |real, _| {
-        opening(AT_FDCWD, path, flags).unwrap_or_else(|| real(path, flags, mode))
+    |real, pc| {
+        opening(AT_FDCWD, path, flags, pc).unwrap_or_else(|| real(path, flags, mode))
     }
 
     fn openat | openat64 (folder: c_int, path: *const c_char, flags: c_int, mode: u32) -> c_int =
-    |real, _| {
-        opening(folder, path, flags).unwrap_or_else(|| real(folder, path, flags, mode))
+    |real, pc| {
+        opening(folder, path, flags, pc).unwrap_or_else(|| real(folder, path, flags, mode))
     }
 
-    fn fopen | fopen64 (path: *const c_char, mode: *const c_char) -> *mut FILE = |real, _| {
-        match opening(AT_FDCWD, path, flags_of(mode)) {
+    fn fopen | fopen64 (path: *const c_char, mode: *const c_char) -> *mut FILE = |real, pc| {
+        match opening(AT_FDCWD, path, flags_of(mode), pc) {
             // SAFETY: the mode is the program's string.
             Some(sink) => unsafe { libc::fdopen(sink, mode) },
             None => real(path, mode),
@@ -119,8 +121,8 @@ interceptor! {
     }
 
     fn freopen | freopen64 (path: *const c_char, mode: *const c_char, stream: *mut FILE) -> *mut FILE =
-    |real, _| {
-        let Some(sink) = opening(AT_FDCWD, path, flags_of(mode)) else {
+    |real, pc| {
+        let Some(sink) = opening(AT_FDCWD, path, flags_of(mode), pc) else {
             let stream = real(path, mode, stream);
             if !stream.is_null() {
                 // SAFETY: the stream has just been opened.
@@ -157,9 +159,7 @@ interceptor! {
 }
 
 preface! {
-    creat | creat64 | mkstemp | mkstemp64 | mkostemp | mkostemp64 | mkstemps | mkdtemp | tmpfile
-    | tmpfile64 | mkdir | mkdirat | mkfifo | rename | renameat | remove | unlink | unlinkat | rmdir
-    | linkat | symlink | symlinkat | chmod | fchmodat | utimensat = |_| {
+    tmpfile | tmpfile64 = |_| {
         note(Effect::File);
     }
     socket = |_| {
