@@ -43,11 +43,19 @@ private:
   const void* element_;
 };
 
+// Stands for the links of a concurrent_hash_map, which its iterators follow with no lock. It is in the
+// first bucket's mutex, which no checked code reads.
+inline const void* links_of(const void* buckets) { return static_cast<const char*>(buckets) + 1; }
+
 // An operation that reads or writes a value of the caller's in library mode.
 struct Operation : Library {
   Operation() {}
   template <class T> explicit Operation(const T& read) {
     if (called_by_user() && !std::is_empty<T>::value) __fastracer_read(std::addressof(read), sizeof read);
+  }
+
+  void relinks(const void* buckets) const {
+    if (called_by_user()) __fastracer_read(links_of(buckets), 1);
   }
 
   // Another accessor may have the element.
@@ -134,7 +142,7 @@ private:
   const std::ptrdiff_t& capacity_;
 };
 
-// Going through the threads' elements races with making one, which reads that byte, but not with itself.
+// Going through the elements races with making or erasing one, which reads that byte, but not with itself.
 inline void list_elements(const void* container) {
   if (!Library().called_by_user()) return;
   __fastracer_lock(container, FASTRACER_EXCLUSIVE);
