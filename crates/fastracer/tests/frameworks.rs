@@ -47,4 +47,5 @@ fn handlers_on_two_strands_are_told_to_share_one() {
     let ran = project.shell("fastracer check --confirm asio_handlers_race.cpp");
     let ran = ran.exits(RACE_STATUS).says("use one for both handlers");
     assert!(!ran.stderr.contains("first taken at"), "{ran}");
+    assert!(!ran.stderr.contains("asio.h"), "{ran}");
 }

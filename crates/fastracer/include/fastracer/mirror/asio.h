@@ -129,9 +129,8 @@ public:
   }
 
   // A handler never waits for those that it starts, so it has no lock to lend them.
-  FASTRACER_UNCHECKED static fastracer_task* spawn(const char* construct) {
-    const Section* section = Passed<Section*>::get();
-    const void* strand = section ? section->strand_ : nullptr;
+  static fastracer_task* spawn(const char* construct) {
+    const void* strand = current_strand();
     if (strand) __fastracer_unlock(strand);
     fastracer_task* task = __fastracer_spawn_detached(construct);
     if (strand) __fastracer_lock(strand, FASTRACER_EXCLUSIVE);
@@ -139,6 +138,11 @@ public:
   }
 
 private:
+  FASTRACER_UNCHECKED static const void* current_strand() {
+    const Section* section = Passed<Section*>::get();
+    return section ? section->strand_ : nullptr;
+  }
+
   // A strand also keeps its handlers in the order of their submission.
   FASTRACER_UNCHECKED const void* queue() const { return static_cast<const char*>(strand_) + 1; }
 
@@ -149,12 +153,12 @@ private:
 // Lives as long as a call that hands an operation to the scheduler, a strand or the reactor.
 class Submitting : Library {
 public:
-  FASTRACER_UNCHECKED Submitting(const void* operation, const char* construct, long note = posted) {
+  Submitting(const void* operation, const char* construct, long note = posted) {
     park(operation, construct, note);
   }
-  FASTRACER_UNCHECKED explicit Submitting(const void* operation) { park(operation, "asio::async_wait", waits); }
+  explicit Submitting(const void* operation) { park(operation, "asio::async_wait", waits); }
 
-  FASTRACER_UNCHECKED Submitting(const void* operation, int descriptor, bool is_reading) {
+  Submitting(const void* operation, int descriptor, bool is_reading) {
     if (called_by_user() && !is_reading) {
       User user;
       __fastracer_sending(descriptor);
@@ -164,7 +168,7 @@ public:
   }
 
 private:
-  FASTRACER_UNCHECKED void park(const void* operation, const char* construct, long note) const {
+  void park(const void* operation, const char* construct, long note) const {
     if (!called_by_user()) return;
     __fastracer_offer(operation);
     // What a lone thread starts, it mostly runs itself.
@@ -175,7 +179,7 @@ private:
 
 // The same for a queue of operations.
 struct SubmittingAll : Library {
-  template <class Queue> FASTRACER_UNCHECKED explicit SubmittingAll(Queue& queue) {
+  template <class Queue> explicit SubmittingAll(Queue& queue) {
     if (!called_by_user()) return;
     Queue all;
     all.push(queue);
