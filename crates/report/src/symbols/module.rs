@@ -56,7 +56,8 @@ impl Module {
             .filter(|symbol| symbol.size() > 0 && !symbol.is_undefined())
             .filter_map(|symbol| {
                 Some(Symbol {
-                    name: symbol.name().ok()?,
+                    // A variable that is copied from a library has that library's version after its name.
+                    name: symbol.name().ok()?.split('@').next()?,
                     address: symbol.address(),
                     size: symbol.size(),
                 })
