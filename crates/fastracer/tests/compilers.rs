@@ -310,3 +310,20 @@ fn the_streams_and_memory_resources_of_libcxx_are_seen() {
         .exits(RACE_STATUS);
     support::assert_tagged_races(&project, "r.json", "a.cpp");
 }
+
+#[test]
+fn the_objects_counts_and_barriers_of_libcxx_are_seen() {
+    let project = Project::new(Toolchain::Clang);
+    project.copy("tests/cases/threads/library_objects_clean.cpp");
+    project.copy("tests/cases/threads/library_objects_race.cpp");
+    let build = "fastracer c++ -std=c++20 -stdlib=libc++";
+    project
+        .shell(&format!("{build} library_objects_clean.cpp; ./a.out"))
+        .succeeds();
+    project
+        .shell(&format!(
+            "{build} library_objects_race.cpp; FASTRACER_OPTIONS=json=r.json ./a.out"
+        ))
+        .exits(RACE_STATUS);
+    support::assert_tagged_races(&project, "r.json", "library_objects_race.cpp");
+}
