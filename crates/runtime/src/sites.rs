@@ -144,7 +144,7 @@ impl Recent {
     /// The number of a site that [`Self::find`] has met, and that is known to be lossy.
     #[inline(always)]
     pub fn find_lossy(&self, code: u64, context: u64) -> Option<u32> {
-        let key = fastracer_core::fold(code, context);
+        let key = key_of(code, context);
         let slot = &self.0[key as usize % CACHED];
         (slot.key == key && slot.is_lossy).then_some(slot.number)
     }
@@ -152,7 +152,7 @@ impl Recent {
     /// `code` is a hash of the instruction, and `context` of all else that tells sites apart.
     #[inline(always)]
     pub fn find(&mut self, code: u64, context: u64, describe: impl FnOnce() -> Site) -> &mut Known {
-        let key = fastracer_core::fold(code, context);
+        let key = key_of(code, context);
         let slot = &mut self.0[key as usize % CACHED];
         if slot.key != key {
             *slot = Known {
@@ -163,6 +163,12 @@ impl Recent {
         }
         slot
     }
+}
+
+/// An empty slot has the key 0, which an event with no instruction and no callers must not have.
+#[inline(always)]
+fn key_of(code: u64, context: u64) -> u64 {
+    !(code ^ context)
 }
 
 #[cold]

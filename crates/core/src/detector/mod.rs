@@ -5,6 +5,7 @@ mod access;
 mod context;
 mod dependence;
 mod edges;
+mod fast_lists;
 mod fast_path;
 mod grade;
 mod holdings;

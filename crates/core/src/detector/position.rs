@@ -9,17 +9,18 @@ const CACHED: usize = 64;
 
 #[derive(Clone, Copy)]
 pub struct Position {
-    pub(super) task: u64,
-    /// The hash of its lockset, and the lock if that is one plain hold.
+    pub task: u64,
+    /// The key of its lockset.
     pub(super) locks: u64,
-    pub(super) sole_lock: u64,
     pub moment: Moment,
     pub(super) excludes_itself: bool,
     has_owner: bool,
     pub(super) may_depend: bool,
     pub(super) has_peeked: bool,
-    /// It follows every earlier access that had its lockset.
-    pub(super) follows_lockset: bool,
+    /// `locks`, if it follows every earlier access that had them. Otherwise no lockset's key.
+    pub(super) followed_locks: u64,
+    /// All ones if it has locks.
+    lock_mask: u64,
 }
 
 impl Position {
@@ -31,6 +32,12 @@ impl Position {
     #[inline(always)]
     pub fn has_locks(&self) -> bool {
         self.locks != 0
+    }
+
+    /// Whether it has no locks, or the set with this key.
+    #[inline(always)]
+    pub(super) fn holds_none_or(&self, locks: u64) -> bool {
+        (self.locks ^ locks) & self.lock_mask == 0
     }
 }
 
@@ -65,13 +72,13 @@ impl<L: SharedLock> Task<L> {
                 locks,
                 label,
             }),
-            locks: locks.hash(),
-            sole_lock: locks.sole_lock(),
+            locks: locks.key(),
             excludes_itself: locks.excludes_itself(),
             has_owner: locks.has_owner(),
             may_depend: true,
             has_peeked: false,
-            follows_lockset: false,
+            followed_locks: 0,
+            lock_mask: u64::from(!locks.is_empty()).wrapping_neg(),
         });
         let key = self.key_of_base(task);
         known.0[key as usize % CACHED] = Some((key, position));
@@ -101,7 +108,10 @@ impl<L: SharedLock> Task<L> {
             moment: known.moment.at(self.epoch().time),
             may_depend,
             has_peeked: self.has_peeked(),
-            follows_lockset: known.excludes_itself && !may_depend && is_own(),
+            followed_locks: match known.excludes_itself && !may_depend && is_own() {
+                true => known.locks,
+                false => u64::MAX,
+            },
             ..known
         }
     }

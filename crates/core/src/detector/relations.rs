@@ -3,7 +3,7 @@
 use super::{Position, Task};
 use crate::history::{self, BaseTable, Draft, Word};
 use crate::locks::Guard;
-use crate::order::Order;
+use crate::order::{Order, Time};
 
 const CACHED: usize = 512;
 
@@ -12,23 +12,50 @@ const CACHED: usize = 512;
 #[repr(align(32))]
 pub struct Relation {
     key: u64,
-    /// The hash of its lockset, and the lock if that is one plain hold.
+    /// The key of its lockset.
     pub(super) locks: u64,
-    pub(super) sole_lock: u64,
+    /// When the base begins, if it is the task's own.
+    pub(super) own_start: Time,
     /// The steps below these are known to precede the task in every schedule, and in this run.
     guaranteed: u16,
     certain: u16,
+    flags: u8,
 }
 
+const OWN: u8 = 1;
+const FORGOTTEN_LOCKS: u8 = 2;
+const COVERS_TASK: u8 = 4;
+
 impl Relation {
+    #[inline(always)]
+    pub(super) fn is_guaranteed(&self, word: Word) -> bool {
+        word.moment().steps() < self.guaranteed
+    }
+
     /// The true order may be surer.
     #[inline(always)]
-    pub(super) fn known_order(&self, word: Word) -> Order {
-        match word.moment().steps() {
-            steps if steps < self.guaranteed => Order::Guaranteed,
-            steps if steps < self.certain => Order::Observed,
-            _ => Order::Parallel,
+    pub(super) fn observed_order(&self, word: Word) -> Order {
+        match word.moment().steps() < self.certain {
+            true => Order::Observed,
+            false => Order::Parallel,
         }
+    }
+
+    #[inline(always)]
+    pub(super) fn is_own(&self) -> bool {
+        self.flags & OWN != 0
+    }
+
+    /// Whether it had locks, but names none of them any longer.
+    #[inline(always)]
+    pub(super) fn has_forgotten_locks(&self) -> bool {
+        self.flags & FORGOTTEN_LOCKS != 0
+    }
+
+    /// Whether whatever follows it follows the task too.
+    #[inline(always)]
+    pub(super) fn covers_task(&self) -> bool {
+        self.flags & COVERS_TASK != 0
     }
 }
 
@@ -56,8 +83,13 @@ pub trait Source {
     /// Whether it can find out more than it knows.
     const ASKS: bool;
 
+    fn cached(&self, word: Word, position: &Position) -> Option<Relation>;
+
     /// None for a word that the fast path cannot judge, as that of a loop, whose steps are in no order.
-    fn relation(&mut self, word: Word, position: &Position) -> Option<Relation>;
+    #[inline(always)]
+    fn relation(&mut self, word: Word, position: &Position) -> Option<Relation> {
+        self.cached(word, position)
+    }
 
     /// An order that is at least the `known` one. Without `is_exact`, any that is certain will do.
     fn ask(&mut self, word: Word, known: Order, is_exact: bool) -> Order;
@@ -71,7 +103,7 @@ impl Source for &Relations {
     const ASKS: bool = false;
 
     #[inline(always)]
-    fn relation(&mut self, word: Word, position: &Position) -> Option<Relation> {
+    fn cached(&self, word: Word, position: &Position) -> Option<Relation> {
         Some(self.0[index_of(word)]).filter(|it| it.key == key_of(word, position))
     }
 
@@ -91,6 +123,8 @@ pub struct Inquiry<'a, L, B> {
     pub relations: &'a mut Relations,
     pub task: &'a mut Task<L>,
     pub bases: B,
+    /// Without this, a word that covers the task is left to the full check.
+    pub takes_covers: bool,
 }
 
 impl<'a, L, B: BaseTable<'a>> Inquiry<'_, L, B> {
@@ -98,26 +132,41 @@ impl<'a, L, B: BaseTable<'a>> Inquiry<'_, L, B> {
     fn learn(&mut self, word: Word, key: u64) -> Option<()> {
         let base = word.moment().base();
         let entry = self.bases.get(base).as_draft();
-        // Such a word may cover a scheduler's task, which only the full check sees.
-        let may_cover =
-            (entry.label.stands_for_tasks() || entry.label.is_join_point()) && !self.task.is_thread;
-        (self.bases.is_ordinary(base) && !entry.label.is_tagged() && !may_cover).then(|| {
-            let is_own =
-                entry.is_current(self.task.graph.epoch()) && !entry.label.stands_for_tasks();
-            let steps = u16::from(is_own) * u16::MAX;
-            self.relations.0[index_of(word)] = Relation {
-                key,
-                locks: entry.locks.hash(),
-                sole_lock: entry.locks.sole_lock(),
-                guaranteed: steps,
-                certain: steps,
-            };
-        })
+        let (now, stands_for_tasks) = (self.task.graph.epoch(), entry.label.stands_for_tasks());
+        (self.bases.is_ordinary(base) && !entry.label.is_tagged()).then_some(())?;
+        // What holds for the first step holds for the later ones.
+        let mut first = entry.epoch;
+        first.time = first.time.max(Time::START);
+        let covers_task = match stands_for_tasks {
+            _ if self.task.is_thread || entry.is_current(now) => false,
+            true => first.covers_joins_of(now),
+            false => first.covers_running(now),
+        };
+        (self.takes_covers || !covers_task).then_some(())?;
+        let is_own = entry.is_current(now) && !stands_for_tasks;
+        let steps = u16::from(is_own) * u16::MAX;
+        self.relations.0[index_of(word)] = Relation {
+            key,
+            locks: entry.locks.key(),
+            own_start: entry.epoch.time,
+            guaranteed: steps,
+            certain: steps,
+            flags: (u8::from(is_own) * OWN)
+                | (u8::from(entry.locks.has_partial() && !entry.locks.has_whole())
+                    * FORGOTTEN_LOCKS)
+                | (u8::from(covers_task) * COVERS_TASK),
+        };
+        Some(())
     }
 }
 
 impl<'a, L, B: BaseTable<'a>> Source for Inquiry<'_, L, B> {
     const ASKS: bool = true;
+
+    #[inline(always)]
+    fn cached(&self, word: Word, position: &Position) -> Option<Relation> {
+        (&*self.relations).cached(word, position)
+    }
 
     #[inline(always)]
     fn relation(&mut self, word: Word, position: &Position) -> Option<Relation> {
@@ -139,7 +188,7 @@ impl<'a, L, B: BaseTable<'a>> Source for Inquiry<'_, L, B> {
         {
             relation.certain = relation.certain.max(steps.min(u16::MAX.into()) as u16);
         }
-        if !is_exact && relation.known_order(word).is_certain() {
+        if !is_exact && relation.observed_order(word).is_certain() {
             return Order::Observed;
         }
         let (order, reach) = (

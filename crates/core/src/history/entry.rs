@@ -260,6 +260,11 @@ impl Draft<'_> {
         order.holds() && (order != Order::Structural || self.label.has(FOR_OTHER_TASKS))
     }
 
+    #[inline]
+    pub fn is_of_one_task_in_no_loop(&self) -> bool {
+        !self.label.has(FOR_OTHER_TASKS | JOIN_POINT | TAGGED) && self.epoch.time.iteration() == 0
+    }
+
     /// Whether it was made in the same iteration of the same node as `now`.
     #[inline(always)]
     pub(crate) fn is_current(&self, now: EpochRef) -> bool {

@@ -90,6 +90,12 @@ impl Moment {
         Self(self.base() << STEP_BITS | (time.clock() % u64::from(STEPS)) as u32)
     }
 
+    /// The later of two whose bases begin together, on this one's base.
+    #[inline(always)]
+    pub(crate) fn no_earlier_than(self, other: Self) -> Self {
+        Self(self.base() << STEP_BITS | u32::from(self.steps().max(other.steps())))
+    }
+
     /// The same in the next iteration, if the base reaches that far.
     #[inline(always)]
     pub fn in_next_iteration(self) -> Option<Self> {
@@ -127,6 +133,9 @@ pub struct Word(pub u64);
 
 impl Word {
     pub const SITES: u32 = 1 << (MOMENT_SHIFT - SITE_SHIFT);
+
+    /// It has no bytes, and so stands for nothing.
+    pub(crate) const NONE: Self = Self(0);
 
     /// A witness stays only in a history that is no longer than this with it.
     pub(crate) const BESIDE_WITNESS: usize = 2;
@@ -229,6 +238,18 @@ impl Word {
         (self.0 ^ other.0) & (base | BYTES | WRITES | PLAIN) == 0
     }
 
+    /// The same, whatever their bases.
+    #[inline(always)]
+    pub(crate) fn is_shaped_like(self, other: Self) -> bool {
+        (self.0 ^ other.0) & (WITNESS | BYTES | WRITES | PLAIN) == 0
+    }
+
+    /// Whether it stands for all of `other`, given that its moment does.
+    #[inline(always)]
+    pub(crate) fn includes(self, other: Self) -> bool {
+        self.has(other.shape().into()) && !self.is_witness()
+    }
+
     /// Whether it is of the same moment, and stands for all of `other`.
     #[inline(always)]
     pub(crate) fn covers(self, other: Self) -> bool {
@@ -244,6 +265,16 @@ impl Word {
     #[inline(always)]
     pub(crate) fn bytes(self) -> u8 {
         self.0 as u8
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_whole(self) -> bool {
+        self.has(BYTES)
+    }
+
+    #[inline(always)]
+    pub(crate) fn overlaps(self, other: Self) -> bool {
+        self.is_whole() || self.bytes() & other.bytes() != 0
     }
 
     #[inline(always)]

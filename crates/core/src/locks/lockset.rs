@@ -215,12 +215,12 @@ impl Lockset {
         (self.0.as_ref()).is_none_or(|set| !(set.any_lent || set.has_partial))
     }
 
-    /// The lock, if the set is one plain hold. Otherwise 0.
+    /// Like the hash, but the keys of one plain hold in its two modes differ only in their lowest bit.
     #[inline(always)]
-    pub(crate) fn sole_lock(&self) -> u64 {
+    pub(crate) fn key(&self) -> u64 {
         match self.holds() {
-            [hold] if hold.is_plain() => hold.lock,
-            _ => 0,
+            [hold] if hold.is_plain() => fold(hold.lock, 0) & !1 | u64::from(hold.shared),
+            _ => self.hash(),
         }
     }
 

@@ -154,6 +154,7 @@ impl Shadow {
                     relations,
                     task: &mut *task,
                     bases: table,
+                    takes_covers: true,
                 };
                 check_fast(Probe::new(context, &position, inquiry, label), &mut words)
             })

@@ -4,11 +4,11 @@
 
 use std::sync::atomic::Ordering::Acquire;
 
-use super::{fast_words, ranges, slow, words};
+use super::{cached_words, ranges, slow};
 use crate::base::Op;
 use crate::shadow::bytes_of;
 use crate::shadow::chunk::Chunk;
-use crate::shadow::words::{Slot, is_word};
+use crate::shadow::words::{MORE, Slot, Snapshot, is_word};
 use crate::shadow::{GRANULE, cell};
 use crate::thread::cache::{Query, UNCHANGED};
 use crate::thread::{self, Thread};
@@ -53,64 +53,43 @@ pub fn outside_window<const SIZE: usize, const OP: u8>(address: usize, pc: usize
     }
 }
 
-#[inline(never)]
-extern "C" fn in_words<const SIZE: usize, const OP: u8>(
-    address: usize,
-    pc: usize,
-    thread: &Thread,
-    chunk: &'static Chunk,
-    old: u64,
-) {
-    let (op, bytes) = (const { Op::numbered(OP) }, bytes_of(address, SIZE));
-    // SAFETY: the thread's directory found a chunk.
-    if !unsafe { thread.has_checked(chunk, address, (op, bytes), old) } {
-        by_cache::<OP>(Slot { chunk, address }, pc, thread, old, bytes, SIZE);
-    }
-}
-
-/// Checks some bytes of a granule with words, or with no history, for an access of `size` bytes.
 #[inline(always)]
-pub fn by_cache<const OP: u8>(
-    slot: Slot,
-    pc: usize,
-    thread: &Thread,
-    old: u64,
-    bytes: u8,
-    size: usize,
-) {
-    match slot.with_second(old).has_list() {
-        true => in_list::<OP>(slot.address, pc, thread, slot.chunk, bytes, size),
-        false => in_pair::<OP>(slot.address, pc, thread, slot.chunk, bytes, size),
-    }
-}
-
-#[inline(never)]
-extern "C" fn in_pair<const OP: u8>(
+fn in_words<const SIZE: usize, const OP: u8>(
     address: usize,
     pc: usize,
     thread: &Thread,
     chunk: &'static Chunk,
-    bytes: u8,
-    size: usize,
+    cell: u64,
 ) {
-    let op = const { Op::numbered(OP) };
-    if !fast_words::pair_by_cache(thread, Slot { chunk, address }, (op, bytes), pc) {
-        words::access(address, pc, size, op, bytes, chunk);
+    if cell & MORE == 0 {
+        return cached_words::in_word::<SIZE, OP>(address, pc, thread, chunk, cell, 0);
+    }
+    let old = Slot { chunk, address }.with_second(cell);
+    if old.has_list() || thread.present.minds_others() {
+        return unless_checked::<SIZE, OP>(address, pc, thread, chunk, cell, old.second);
+    }
+    let (op, bytes) = (const { Op::numbered(OP) }, bytes_of(address, SIZE));
+    if !thread.present.second_covers(op, bytes, old.second) {
+        cached_words::in_pair::<SIZE, OP>(address, pc, thread, chunk, cell, old.second);
     }
 }
 
 #[inline(never)]
-extern "C" fn in_list<const OP: u8>(
+extern "C" fn unless_checked<const SIZE: usize, const OP: u8>(
     address: usize,
     pc: usize,
     thread: &Thread,
     chunk: &'static Chunk,
-    bytes: u8,
-    size: usize,
+    cell: u64,
+    second: u64,
 ) {
-    let op = const { Op::numbered(OP) };
-    if !fast_words::list_by_cache(thread, Slot { chunk, address }, (op, bytes), pc) {
-        words::access(address, pc, size, op, bytes, chunk);
+    // SAFETY: the thread's directory found a chunk.
+    if unsafe { thread.has_checked(address, const { Op::numbered(OP) }, bytes_of(address, SIZE)) } {
+        return;
+    }
+    match (Snapshot { cell, second }).has_list() {
+        true => cached_words::in_list::<SIZE, OP>(address, pc, thread, chunk, cell, second),
+        false => cached_words::in_pair::<SIZE, OP>(address, pc, thread, chunk, cell, second),
     }
 }
 
@@ -132,8 +111,8 @@ extern "C" fn by_transition<const SIZE: usize, const OP: u8>(
     // SAFETY: the thread's directory found a chunk.
     let query = unsafe { Query::new(thread, thread.task_key.get(), pc, op) };
     let Some(verdict) = query.transition(bytes_of(address, SIZE), old) else {
-        return match old == cell::BLANK && thread.present.get().is_some() {
-            true => in_pair::<OP>(address, pc, thread, chunk, bytes_of(address, SIZE), SIZE),
+        return match thread.may_visit() {
+            true => cached_words::in_state::<SIZE, OP>(address, pc, thread, chunk, old, 0),
             false => slow::access(address, pc, SIZE, op),
         };
     };

@@ -1,106 +1,16 @@
-//! Gives a cell with words, or with no history, to the core's fast path: first with only what the
-//! thread has cached, and then with its task to ask.
+//! Gives a cell with words, or one that is about to have them, to the core's fast path, with the task
+//! to ask. The answers stay in the thread's caches.
 
-use fastracer_core::detector::{Change, Inquiry, Marks, Probe, Relations, Source as Facts};
-use fastracer_core::history::{Label, Word};
+use fastracer_core::detector::{Change, Inquiry, Marks, Probe, Source as Facts};
+use fastracer_core::history::{Entry, Label, Word, Words};
 
-use crate::base::{Op, code};
-use crate::shadow::cell;
+use super::freed;
+use crate::base::Op;
 use crate::shadow::objects::LockRef;
 use crate::shadow::words::{self, BasesIn, MORE, Slot, Snapshot, Stored, is_word};
+use crate::shadow::{cell, states};
 use crate::steer;
-use crate::thread::{self, Entered, Local, Route, Task, Thread};
-
-/// Checks a granule that has no list from the thread's caches. Returns false if that takes more.
-#[inline(always)]
-pub fn pair_by_cache(thread: &Thread, slot: Slot, (op, bytes): (Op, u8), pc: usize) -> bool {
-    let visited = thread::visit(
-        thread,
-        #[inline(always)]
-        |local| {
-            let label = Label::new(cached_site(thread, local, op, pc)?, 0, bytes, op.kind());
-            in_pair(thread, local, slot, op, label)
-        },
-    );
-    visited.is_some()
-}
-
-/// The same for one that has.
-#[inline(always)]
-pub fn list_by_cache(thread: &Thread, slot: Slot, (op, bytes): (Op, u8), pc: usize) -> bool {
-    let visited = thread::visit(
-        thread,
-        #[inline(always)]
-        |local| {
-            let label = Label::new(cached_site(thread, local, op, pc)?, 0, bytes, op.kind());
-            in_cached_list(thread, local, slot, op, label)
-        },
-    );
-    visited.is_some()
-}
-
-#[inline(always)]
-fn cached_site(thread: &Thread, local: &Local, op: Op, pc: usize) -> Option<u32> {
-    let context = thread.calls.context.get() ^ local.origin;
-    (thread.route() == Route::Plain).then_some(())?;
-    local.sites.find_lossy(code(pc, op, 0), context)
-}
-
-#[inline(always)]
-fn cached_probe(local: &Local, label: Label) -> Option<Probe<'_, LockRef, &Relations>> {
-    let (position, caches) = (local.position.as_ref()?, local.word_caches.as_deref()?);
-    Some(Probe::new(
-        &local.context,
-        position,
-        &caches.relations,
-        label,
-    ))
-}
-
-#[inline(always)]
-fn in_pair(thread: &Thread, local: &Local, slot: Slot, op: Op, label: Label) -> Option<()> {
-    let old = slot.read_at_once().filter(|it| !it.has_list())?;
-    local
-        .form
-        .prefers_words(thread.accesses.get())
-        .then_some(())?;
-    let is_stored = match change(cached_probe(local, label)?, old)? {
-        Change::None => slot.exchange(old, old),
-        Change::One(word) => slot.exchange(old, Snapshot::of(&[word])?),
-        Change::Two(word, other) => slot.exchange(old, Snapshot::of(&[word, other])?),
-        Change::Three(_) => false,
-    };
-    if is_stored && local.position?.may_depend() {
-        // SAFETY: the thread has a position, and so a state.
-        unsafe { thread.note_checked(slot.address, op, label.bytes) };
-    }
-    is_stored.then_some(())
-}
-
-#[inline(always)]
-fn in_cached_list(thread: &Thread, local: &Local, slot: Slot, op: Op, label: Label) -> Option<()> {
-    let old = slot.read_at_once().filter(|it| it.has_list())?;
-    let probe = cached_probe(local, label)?;
-    slot.hold(old)?.edit_list(
-        old.cell,
-        #[inline(always)]
-        |list| probe.check_list(list),
-    )?;
-    // SAFETY: the thread has a position, and so a state.
-    unsafe { thread.note_checked(slot.address, op, label.bytes) };
-    Some(())
-}
-
-#[inline(always)]
-fn change(probe: Probe<LockRef, impl Facts>, old: Snapshot) -> Option<Change> {
-    match is_word(old.cell) {
-        true => {
-            let second = (old.cell & MORE != 0).then_some(Word(old.second));
-            probe.check_pair(words::first(old.cell), second)
-        }
-        false => (old.cell == cell::BLANK).then(|| Change::One(probe.word())),
-    }
-}
+use crate::thread::{Entered, Task};
 
 /// None if the access is yet to be checked. Otherwise what the slot holds now, unless that is a list.
 #[inline(always)]
@@ -112,38 +22,45 @@ pub fn check(
     op: Op,
 ) -> Option<Option<Snapshot>> {
     // A thread that prefers states leaves a short history to the full check, which makes one of it.
-    if !(entered.prefers_words() || old.has_list())
+    let prefers_words = entered.prefers_words();
+    if !(prefers_words || old.has_list())
         || (entered.position.is_none() && !find_position(entered, task))
     {
         return None;
     }
-    let (thread, local) = (entered.thread, &mut **entered);
-    let position = local.position.as_ref()?;
-    let inquiry = Inquiry {
-        relations: &mut local.word_caches.as_mut()?.relations,
-        task: &mut task.core,
+    let history = match is_word(old.cell) {
         // SAFETY: the thread stays in the runtime, where it read the slot.
+        true if unsafe { words::state_of(old.cell) }.is_blank() => Snapshot::of_cell(cell::BLANK),
+        true => old,
+        false => words_of(entered, old.cell)?,
+    };
+    let (thread, local) = (entered.thread, &mut **entered);
+    let (position, caches) = (local.position.as_ref()?, local.word_caches.as_mut()?);
+    let inquiry = Inquiry {
+        relations: &mut caches.relations,
+        task: &mut task.core,
+        // SAFETY: as above.
         bases: unsafe { Stored::new() },
+        takes_covers: prefers_words,
     };
     let probe = Probe::new(&local.context, position, inquiry, label);
     let mut new = None;
     if old.has_list() {
         local.counts.visited += in_list(probe, slot, old)? as u64;
     } else {
-        // SAFETY: as above.
-        let state = unsafe { words::state_of(old.cell) };
-        let is_blank = !state.is_marked && state.history().is_empty();
-        let change = match is_blank {
-            true => Change::One(probe.word()),
-            false => change(probe, old)?,
+        let second = (history.cell & MORE != 0).then_some(Word(history.second));
+        let change = match is_word(history.cell) {
+            true => probe.check_pair(words::first(history.cell), second)?,
+            false => Change::One(probe.word()),
         };
         new = match change {
-            Change::None => Some(old),
+            // A state is left to the full check, which caches that it covers the access.
+            Change::None => Some(Some(old).filter(|it| is_word(it.cell))?),
             Change::One(word) => Snapshot::of(&[word]),
             Change::Two(word, other) => Snapshot::of(&[word, other]),
             Change::Three(words) => {
-                slot.spill(old, &mut words.as_slice().into())
-                    .then_some(())?;
+                caches.spare_lists.refill();
+                (slot.spill(old, &mut Words::from_slice(&words))).then_some(())?;
                 None
             }
         };
@@ -155,6 +72,28 @@ pub fn check(
         unsafe { thread.note_checked(slot.address, op, label.bytes) };
     }
     Some(new)
+}
+
+/// The history of a cell with a state, as at most two words. None if it must stay a state.
+#[inline(never)]
+fn words_of(entered: &mut Entered, cell: u64) -> Option<Snapshot> {
+    let local = &mut **entered;
+    let (task, caches) = (local.position?.task, local.word_caches.as_mut()?);
+    if let Some(known) = caches.conversions.get(task, cell) {
+        return Some(known);
+    }
+    // SAFETY: the thread stays in the runtime, where it read the cell.
+    let state = unsafe { states::get(cell::state(cell)) };
+    let history = state.history();
+    let is_plain = |it: &Entry| it.as_draft().is_of_one_task_in_no_loop();
+    (!state.is_marked && history.len() <= 2 && history.iter().all(is_plain)).then_some(())?;
+    freed::freeing(state).is_none().then_some(())?;
+    // SAFETY: as above.
+    let mut bases = unsafe { BasesIn::new(&mut local.interner, &state.marks, None) };
+    let words = Words::from_iter(history.iter().map(|it| Word::of(it.as_draft(), &mut bases)));
+    let words = Snapshot::of(&words).unwrap_or(Snapshot::of_cell(cell::BLANK));
+    caches.conversions.put(task, cell, words);
+    Some(words)
 }
 
 #[inline(never)]

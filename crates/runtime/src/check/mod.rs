@@ -4,6 +4,7 @@
 //! is made. So the [`fast`] path replays a transition from the thread's cache, and only the
 //! [`slow`] path asks the core. Where epochs are too short for that to pay, cells hold [`words`].
 
+mod cached_words;
 mod engine;
 pub mod fast;
 mod fast_words;

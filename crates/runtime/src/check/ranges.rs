@@ -3,14 +3,14 @@
 use std::ops::Range;
 use std::sync::atomic::Ordering::{Acquire, Release};
 
-use super::fast::by_cache;
+use super::cached_words::{self, in_range};
 use super::holder::Holder;
+use super::slow;
 use super::sweep::Sweep;
-use super::{slow, words};
 use crate::base::{Op, Source};
 use crate::shadow::GRANULE;
 use crate::shadow::chunk::{Chunk, PAGE};
-use crate::shadow::words::{Slot, is_word};
+use crate::shadow::words::is_word;
 use crate::shadow::{cell, constants};
 use crate::thread::cache::{Query, UNCHANGED};
 use crate::thread::{self, Route, Thread, repeats};
@@ -89,27 +89,30 @@ extern "C" fn short(
     chunk: &'static Chunk,
 ) {
     let thread = thread::current();
-    let (mut old, mut bytes) = (chunk.cell(address).load(Acquire), first_bytes(address, end));
-    while is_word(old) || (old == cell::BLANK && thread.present.get().is_some()) {
-        // SAFETY: the thread's directory found a chunk.
-        let has_checked = || unsafe { thread.has_checked(chunk, address, (op, bytes), old) };
-        if !(is_word(old) && (thread.present.covers(op, bytes, old) || has_checked())) {
-            let slot = Slot { chunk, address };
-            match op {
-                Op::Read => by_cache::<{ Op::Read as u8 }>(slot, pc, thread, old, bytes, size),
-                Op::Write => by_cache::<{ Op::Write as u8 }>(slot, pc, thread, old, bytes, size),
-                Op::Update => by_cache::<{ Op::Update as u8 }>(slot, pc, thread, old, bytes, size),
-                Op::Free => by_cache::<{ Op::Free as u8 }>(slot, pc, thread, old, bytes, size),
-                _ => words::access(address, pc, size, op, bytes, chunk),
-            }
+    let (mut old, mut bytes);
+    loop {
+        if thread.may_visit() {
+            address = match op {
+                Op::Read => in_range::<{ Op::Read as u8 }>(address, end, pc, thread, chunk),
+                Op::Write => in_range::<{ Op::Write as u8 }>(address, end, pc, thread, chunk),
+                Op::Update => in_range::<{ Op::Update as u8 }>(address, end, pc, thread, chunk),
+                Op::Free => in_range::<{ Op::Free as u8 }>(address, end, pc, thread, chunk),
+                _ => address,
+            };
         }
-        address = (address | (GRANULE - 1)) + 1;
         if address >= end {
             return;
         }
         (old, bytes) = (chunk.cell(address).load(Acquire), first_bytes(address, end));
+        if !is_word(old) {
+            break;
+        }
+        if !thread.present.covers(op, bytes, old) {
+            cached_words::in_runtime(address, pc, size, op, bytes);
+        }
+        address = (address | (GRANULE - 1)) + 1;
     }
-    // SAFETY: as above.
+    // SAFETY: the thread's directory found a chunk.
     let query = unsafe { Query::new(thread, thread.task_key.get(), pc, op) };
     let mut verdict = query.verdict(bytes, old);
     let mut holder = Holder::new(thread);

@@ -101,10 +101,7 @@ pub extern "C" fn short(
 #[inline(always)]
 fn in_plain_cell(entered: &mut Entered, task: &mut Task, place: Place, bytes: u8, source: &Source) {
     let is_done = match entered.prefers_words() {
-        true => {
-            place.is_blank()
-                && words::in_cell(entered, task, place.slot(), bytes, *source) == Outcome::Done
-        }
+        true => words::in_cell(entered, task, place.slot(), bytes, *source) == Outcome::Done,
         false => {
             task.core.holdings().has_sections()
                 && replay_wider(entered, task, place, bytes, *source)

@@ -102,6 +102,11 @@ impl State {
         unsafe { std::slice::from_raw_parts(entries.cast(), len as usize) }
     }
 
+    #[inline(always)]
+    pub fn is_blank(&self) -> bool {
+        !self.is_marked && self.history().is_empty()
+    }
+
     /// # Safety
     /// It was made of one entry.
     #[inline(always)]

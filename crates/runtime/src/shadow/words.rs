@@ -34,7 +34,7 @@ pub fn first(cell: u64) -> Word {
     Word(cell & !(WORD | MORE))
 }
 
-/// A busy cell names no base, and in its low half the thread that changes it.
+/// A busy cell names no base. Where it had a state, its low half names the thread that changes it.
 #[inline(always)]
 pub fn is_busy(cell: u64) -> bool {
     cell >> u32::BITS == (WORD | MORE) >> u32::BITS
@@ -145,7 +145,7 @@ pub struct Slot {
 }
 
 /// What a slot held. `second` is 0 if the cell has no [`MORE`].
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Snapshot {
     pub cell: u64,
     pub second: u64,
@@ -167,6 +167,15 @@ impl Snapshot {
                 second: other.0,
             }),
             _ => None,
+        }
+    }
+
+    /// It then owns the list.
+    #[inline(always)]
+    pub fn of_list(list: Box<Words>) -> Self {
+        Self {
+            cell: WORD | MORE | list.first().map_or(0, |it| it.0),
+            second: LIST | Box::into_raw(list) as u64,
         }
     }
 
@@ -206,11 +215,10 @@ impl Slot {
         self.with_second(cell)
     }
 
-    /// None if the cell is busy. It may still belong to its tile.
+    /// It may be busy, or still belong to its tile.
     #[inline(always)]
-    pub fn read_at_once(self) -> Option<Snapshot> {
-        let cell = self.cell().load(Acquire);
-        (!is_busy(cell)).then(|| self.with_second(cell))
+    pub fn read_cell(self) -> u64 {
+        self.cell().load(Acquire)
     }
 
     #[inline(always)]
@@ -248,6 +256,33 @@ impl Slot {
         }
     }
 
+    /// [`Self::exchange`] that also fails where it would have to wait, or to free anything.
+    #[inline(always)]
+    pub fn try_exchange(self, old: Snapshot, new: Snapshot) -> bool {
+        if (old.cell | new.cell) & MORE == 0 {
+            return self.try_exchange_cell(old.cell, new.cell);
+        }
+        self.try_hold(old).map(|held| held.put_both(new)).is_some()
+    }
+
+    #[inline(always)]
+    fn try_exchange_cell(self, old: u64, new: u64) -> bool {
+        match is_word(old) {
+            true => self.exchange_cell(old, new),
+            false => self.chunk.try_exchange(self.address, old, new),
+        }
+    }
+
+    /// [`Self::hold`], if the second plane is ready for a word.
+    #[inline(always)]
+    pub fn try_hold(self, old: Snapshot) -> Option<Held> {
+        let is_ready = old.cell & MORE != 0
+            || (self.chunk.is_used(Plane::Words, self.address)
+                && self.second().load(Relaxed) & LIST == 0);
+        is_ready.then_some(())?;
+        self.hold(old)
+    }
+
     /// [`Self::exchange`] for any number of words.
     #[inline(always)]
     pub fn store(self, old: Snapshot, words: &mut Words) -> bool {
@@ -275,16 +310,23 @@ impl Slot {
     /// Makes the cell busy, if the slot is still as it was.
     #[inline(always)]
     pub fn hold(self, old: Snapshot) -> Option<Held> {
-        let busy = WORD | MORE | (platform::thread_state() as u64 >> 4) & u64::from(u32::MAX);
-        // An exchange that a sweep might have undone, and did not, has failed only in name.
-        if !self.exchange_cell(old.cell, busy) && self.cell().load(Acquire) != busy {
-            return None;
-        }
+        let is_held = match is_word(old.cell) {
+            true => self.exchange_cell(old.cell, WORD | MORE),
+            false => self.hold_state(old.cell),
+        };
+        is_held.then_some(())?;
         if old.cell & MORE != 0 && self.second().load(Acquire) != old.second {
             self.cell().store(old.cell, Release);
             return None;
         }
         Some(Held(self))
+    }
+
+    /// An exchange that a sweep might have undone, and did not, has failed only in name.
+    #[inline(always)]
+    fn hold_state(self, old: u64) -> bool {
+        let busy = WORD | MORE | (platform::thread_state() as u64 >> 4) & u64::from(u32::MAX);
+        self.exchange_cell(old, busy) || self.cell().load(Acquire) == busy
     }
 
     /// Calls `visit` with all the words of a cell that has any.
@@ -319,35 +361,40 @@ impl Held {
         self.0.cell().store(new.cell, Release);
     }
 
-    /// Lets `edit` change the words of the list, and gives that back to the slot.
+    /// Lets `edit` change the words of the list. One that ends up short goes to `recycle`. If that
+    /// gives it back, this fails, and the next full check frees it.
     #[inline(always)]
-    pub fn edit_list(self, cell: u64, edit: impl FnOnce(&mut Words) -> Option<()>) -> Option<()> {
+    pub fn edit_list(
+        self,
+        cell: u64,
+        edit: impl FnOnce(&mut Words) -> Option<()>,
+        recycle: impl FnOnce(Box<Words>) -> Result<(), Box<Words>>,
+    ) -> Option<()> {
         let Some(mut list) = take_list(self.0.second()) else {
-            self.put(Snapshot::of_cell(cell & !MORE));
+            self.put_both(Snapshot::of_cell(cell & !MORE));
             return None;
         };
-        let result = edit(&mut list);
-        self.put_both(Snapshot {
-            cell: WORD | MORE | list[0].0,
-            second: LIST | Box::into_raw(list) as u64,
-        });
+        let mut result = edit(&mut list);
+        let new = match Snapshot::of(&list) {
+            Some(short) => recycle(list).map(|()| short).inspect_err(|_| result = None),
+            None => Err(list),
+        };
+        self.put_both(new.unwrap_or_else(Snapshot::of_list));
         result
     }
 
     /// For a slot whose second plane is in use, and owns no list.
     #[inline(always)]
-    fn put_both(self, new: Snapshot) {
-        self.0.second().store(new.second, Release);
+    pub fn put_both(self, new: Snapshot) {
+        if new.cell & MORE != 0 {
+            self.0.second().store(new.second, Release);
+        }
         self.0.cell().store(new.cell, Release);
     }
 
     #[inline]
     pub fn put_list(self, list: Box<Words>) {
-        let new = Snapshot::of(&list).unwrap_or_else(|| Snapshot {
-            cell: WORD | MORE | list[0].0,
-            second: LIST | Box::into_raw(list) as u64,
-        });
-        self.put(new);
+        self.put(Snapshot::of(&list).unwrap_or_else(|| Snapshot::of_list(list)));
     }
 
     #[inline(always)]

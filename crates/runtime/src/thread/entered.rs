@@ -9,6 +9,7 @@ use fastracer_core::history::Doubt;
 
 use super::totals::{progress, totals};
 use super::{Chore, Local, Route, Task, Thread, announce_exhaustion, collect, world};
+use crate::base::protocols::gate::Opening;
 use crate::base::{Source, limits};
 use crate::shadow::states;
 use crate::sites::{Action, Known, Site};
@@ -35,36 +36,30 @@ pub fn enter(thread: &'static Thread) -> Option<Entered> {
     compiler_fence(SeqCst);
     // SAFETY: the thread has a `Local`, and is on the only way to it.
     let help = || collect::help(unsafe { &mut (*thread.local).interner });
-    world::GATE.enter(&thread.pass, help);
+    let opening = world::GATE.enter(&thread.pass, help);
     let mut entered = Entered { thread };
-    if entered.collections_seen != states::collections() {
-        entered.collections_seen = states::collections();
-        entered.interner.start_period();
-        entered.position = None;
+    if entered.opening != opening {
+        entered.catch_up(opening);
     }
     Some(entered)
 }
 
-/// A shorter way in, for `work` that only uses what the thread has cached, and so leaves no chores.
+/// A shorter way in, for `work` that only uses what the thread has cached, and allocates nothing.
+/// Returns whether that succeeded. If not, call [`Thread::let_signals_in`].
 #[inline(always)]
-pub fn visit(thread: &Thread, work: impl FnOnce(&mut Local) -> Option<()>) -> Option<()> {
-    if thread.inside.get() || thread.pool().is_none_or(|pool| pool.is_in_use()) {
-        return None;
+pub fn visit(thread: &Thread, work: impl FnOnce(&mut Local) -> Option<()>) -> bool {
+    if thread.inside.get() {
+        return false;
     }
     thread.inside.set(true);
-    compiler_fence(SeqCst);
-    let mut result = None;
-    if world::GATE.try_enter(&thread.pass) {
-        // SAFETY: the thread has a `Local`, and is on the only way to it.
-        let local = unsafe { &mut *thread.local };
-        if local.collections_seen == states::collections() {
-            result = work(local);
-        }
-    }
+    // SAFETY: a thread that was outside has a `Local`, and this is the only way to it.
+    let is_done = world::GATE.enter_again(&thread.pass, thread.visiting_time.get())
+        && work(unsafe { &mut *thread.local }).is_some();
     thread.pass.leave();
     compiler_fence(SeqCst);
-    thread.step_outside();
-    result
+    thread.inside.set(false);
+    compiler_fence(SeqCst);
+    is_done && thread.postponed_signals.get() == 0
 }
 
 impl Deref for Entered {
@@ -86,6 +81,23 @@ impl DerefMut for Entered {
 }
 
 impl Entered {
+    /// The gate was closed since the thread last entered.
+    #[cold]
+    fn catch_up(&mut self, opening: Opening) {
+        self.opening = opening;
+        self.forget_position();
+        if self.collections_seen != states::collections() {
+            self.collections_seen = states::collections();
+            self.interner.start_period();
+        }
+    }
+
+    #[inline(always)]
+    fn forget_position(&mut self) {
+        self.position = None;
+        self.thread.visiting_time.set(Opening::NONE);
+    }
+
     /// Runs `work` on the current task, if there is one.
     #[inline]
     pub fn with_task<T>(&mut self, work: impl FnOnce(&mut Self, &mut Task) -> T) -> Option<T> {
@@ -165,7 +177,7 @@ impl Entered {
             self.thread.counting.set(std::ptr::null_mut());
             self.thread.has_task.set(false);
             self.thread.present.forget();
-            self.position = None;
+            self.forget_position();
             self.thread.has_learnt.set(true);
             self.thread.set_window(None);
         }
@@ -178,7 +190,7 @@ impl Entered {
         if task.core.graph.is_out_of_time() {
             self.findings.doubt(Doubt::Clock, task.origin.site);
         }
-        self.position = None;
+        self.forget_position();
         let thread = self.thread;
         thread.minds_calls.set(task.core.minds_unseen_code());
         thread.counting.set(std::ptr::null_mut());
@@ -224,6 +236,10 @@ impl Entered {
         if let Some(it) = position {
             (self.thread.present).set(it.moment, it.may_depend(), it.has_locks());
             (self.position, self.origin) = (position, task.origin.hash);
+            if self.thread.route() == Route::Plain {
+                let opening = world::GATE.for_entering_again(self.opening);
+                self.thread.visiting_time.set(opening);
+            }
         }
     }
 
@@ -239,6 +255,7 @@ impl Entered {
         }
         if limits::is_exhausted() {
             self.thread.route.set(Route::General);
+            self.forget_position();
         }
         announce_exhaustion();
         reporting::progress::show_if_due(totals);

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::ptr::null_mut;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use fastracer_core::detector::{Context, Holdings, Position, Positions, Relations};
+use fastracer_core::detector::{Context, Holdings, Position};
 use fastracer_core::locks::Class;
 use fastracer_core::mix;
 use fastracer_core::sync::Budget;
@@ -17,7 +17,8 @@ use super::findings::Findings;
 use super::form::Form;
 use super::stack::Stack;
 use super::waits::Waits;
-use super::{Mode, Task, Vigil};
+use super::{Mode, Task, Vigil, WordCaches};
+use crate::base::protocols::gate::Opening;
 use crate::reporting::{self, Split};
 use crate::shadow::objects::{self, LockRef};
 use crate::shadow::states::{Interner, Marks};
@@ -106,12 +107,6 @@ impl Counts {
     }
 }
 
-#[derive(Default)]
-pub struct WordCaches {
-    pub relations: Relations,
-    pub positions: Positions,
-}
-
 pub struct Local {
     pub activation: Activation,
     /// The turns that the current one interrupted, outermost first.
@@ -157,6 +152,8 @@ pub struct Local {
     pub vigil: Vigil,
     pub(super) modules_seen: usize,
     pub(super) collections_seen: u64,
+    /// When it last entered the runtime.
+    pub(super) opening: Opening,
     nonce: u64,
 }
 
@@ -203,6 +200,7 @@ impl Local {
             vigil: Vigil::default(),
             modules_seen: 0,
             collections_seen: u64::MAX,
+            opening: Opening::NONE,
             nonce: 0,
         }
     }

@@ -25,6 +25,7 @@ mod totals;
 mod vigil;
 pub mod waits;
 pub mod watchdog;
+mod word_caches;
 pub mod world;
 
 use std::cell::Cell;
@@ -39,9 +40,10 @@ pub use local::{Activation, Chore, Counts, Local, SpareChunk};
 pub use task::{Inheritance, Origin, Pools, STRANGERS, Task};
 pub use totals::{announce_exhaustion, progress, totals};
 pub use vigil::Vigil;
+pub use word_caches::WordCaches;
 
 use crate::base::heap::Pool;
-use crate::base::protocols::gate::Pass;
+use crate::base::protocols::gate::{Opening, Pass};
 use crate::base::protocols::{is_sweeping, sweeping};
 use crate::platform;
 use crate::shadow::chunk::Directory;
@@ -107,6 +109,8 @@ pub struct Thread {
     /// Odd during a wait that the thread has announced.
     wait_number: AtomicU64,
     pass: Pass,
+    /// While it has a position on the plain route, the time in which that holds.
+    visiting_time: Cell<Opening>,
     pub atomics: LatestAtomics,
     pub checked_ranges: CheckedRanges,
     pool: *const Pool,
@@ -174,6 +178,7 @@ impl Thread {
             outlined: Cell::new((0, 0)),
             wait_number: AtomicU64::new(0),
             pass: Pass::new(),
+            visiting_time: Cell::new(Opening::NONE),
             atomics: LatestAtomics::new(),
             checked_ranges: CheckedRanges::new(),
             pool: null(),
@@ -261,6 +266,12 @@ impl Thread {
         }
     }
 
+    /// Whether a [`visit`] may succeed.
+    #[inline(always)]
+    pub fn may_visit(&self) -> bool {
+        self.visiting_time.get() != Opening::NONE
+    }
+
     #[inline]
     pub fn set_mode(&self, mode: Mode) -> Mode {
         if !self.has_state() {
@@ -334,6 +345,11 @@ impl Thread {
     pub fn stop_sweeping(&self) {
         sweeping().set(0);
         compiler_fence(SeqCst);
+        self.let_signals_in();
+    }
+
+    #[inline(always)]
+    pub fn let_signals_in(&self) {
         if self.postponed_signals.get() != 0 && !self.inside.get() {
             self.step_outside();
         }

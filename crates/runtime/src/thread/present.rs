@@ -9,7 +9,6 @@ use fastracer_core::history::{Kind, Moment, Word};
 use super::Thread;
 use crate::base::Op;
 use crate::shadow::GRANULE;
-use crate::shadow::chunk::Chunk;
 use crate::shadow::words::{self, MORE, WORD};
 
 const RECENT: usize = 512;
@@ -71,6 +70,22 @@ impl Present {
         self.among_others.update(|top| top + u32::from(top != 0));
     }
 
+    /// Whether a word of its own may be no cover beside others.
+    #[inline(always)]
+    pub fn minds_others(&self) -> bool {
+        self.among_others.get() == 0
+    }
+
+    /// Whether the second word of a pair stands for the access. A witness never does.
+    #[inline(always)]
+    pub fn second_covers(&self, op: Op, bytes: u8, second: u64) -> bool {
+        !op.is_atomic()
+            && (second >> u32::BITS) as u32 ^ ((WORD | MORE) >> u32::BITS) as u32
+                == self.among_others.get()
+            && second as u32 & Word::bits_covering(op.kind(), bytes)
+                == Word::bits_covering(op.kind(), bytes)
+    }
+
     /// Whether the cell's own word stands for the access.
     #[inline(always)]
     pub fn covers(&self, op: Op, bytes: u8, cell: u64) -> bool {
@@ -92,27 +107,14 @@ impl Present {
 pub struct Recent([Cell<u64>; RECENT]);
 
 impl Thread {
-    /// Whether a plain access to a cell with words needs no record, though its first does not cover it.
+    /// Whether it has checked such a plain access to a cell with words since its last event.
     ///
     /// # Safety
     /// The thread has a state, as is the case if its directory found a chunk.
     #[inline(always)]
-    pub unsafe fn has_checked(
-        &self,
-        chunk: &Chunk,
-        address: usize,
-        (op, bytes): (Op, u8),
-        cell: u64,
-    ) -> bool {
+    pub unsafe fn has_checked(&self, address: usize, op: Op, bytes: u8) -> bool {
         if op.is_atomic() {
             return false;
-        }
-        if cell & MORE != 0 && !words::is_busy(cell) {
-            // As a cell, which neither a witness nor a list can pass for.
-            let second = chunk.second(address).load(Relaxed) ^ (WORD | MORE);
-            if second & (WORD | MORE) == WORD | MORE && self.present.covers(op, bytes, second) {
-                return true;
-            }
         }
         // SAFETY: by the caller's word.
         let (place, tag) = unsafe { self.recent(address) };

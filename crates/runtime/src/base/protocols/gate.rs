@@ -3,11 +3,12 @@
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release, SeqCst};
 use std::sync::atomic::compiler_fence;
 
-use super::atomic::{AtomicBool, fence};
+use super::atomic::{AtomicBool, AtomicU64, fence};
 use super::{fence_all_threads, wait_until};
 
 pub struct Gate {
-    closed: AtomicBool,
+    /// How often it has been closed or opened, so odd while it is closed.
+    turns: AtomicU64,
     /// The kernel lets the closing thread run the fence for those that enter.
     can_fence_others: AtomicBool,
 }
@@ -15,6 +16,14 @@ pub struct Gate {
 /// One thread's side of the gate.
 pub struct Pass {
     inside: AtomicBool,
+}
+
+/// A time between two closings.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Opening(u64);
+
+impl Opening {
+    pub const NONE: Self = Self(u64::MAX);
 }
 
 impl Pass {
@@ -33,7 +42,7 @@ impl Pass {
 impl Gate {
     pub const fn new() -> Self {
         Self {
-            closed: AtomicBool::new(false),
+            turns: AtomicU64::new(0),
             can_fence_others: AtomicBool::new(false),
         }
     }
@@ -45,38 +54,50 @@ impl Gate {
 
     /// Runs `meanwhile` again and again while the gate is closed.
     #[inline]
-    pub fn enter(&self, pass: &Pass, meanwhile: impl Fn()) {
-        if !self.try_enter(pass) {
-            self.enter_later(pass, meanwhile);
-        }
-    }
-
-    /// The pass must be left whether or not this succeeds.
-    #[inline(always)]
-    pub fn try_enter(&self, pass: &Pass) -> bool {
+    pub fn enter(&self, pass: &Pass, meanwhile: impl Fn()) -> Opening {
         pass.inside.store(true, Relaxed);
         if self.can_fence_others.load(Relaxed) {
             compiler_fence(SeqCst)
         } else {
             fence(SeqCst)
         }
-        !self.closed.load(Acquire)
+        match self.turns.load(Acquire) {
+            turns if turns % 2 == 0 => Opening(turns),
+            _ => self.enter_later(pass, meanwhile),
+        }
     }
 
     #[cold]
     #[inline(never)]
-    fn enter_later(&self, pass: &Pass, meanwhile: impl Fn()) {
+    fn enter_later(&self, pass: &Pass, meanwhile: impl Fn()) -> Opening {
         pass.leave();
         wait_until(|| {
             meanwhile();
-            !self.closed.load(Acquire)
+            self.turns.load(Acquire) % 2 == 0
         });
-        self.enter(pass, meanwhile);
+        self.enter(pass, meanwhile)
+    }
+
+    /// `opening`, if [`Self::enter_again`] can do without a fence.
+    #[inline]
+    pub fn for_entering_again(&self, opening: Opening) -> Opening {
+        match self.can_fence_others.load(Relaxed) {
+            true => opening,
+            false => Opening::NONE,
+        }
+    }
+
+    /// Succeeds if the gate has stayed open. The pass must be left either way.
+    #[inline(always)]
+    pub fn enter_again(&self, pass: &Pass, opening: Opening) -> bool {
+        pass.inside.store(true, Relaxed);
+        compiler_fence(SeqCst);
+        self.turns.load(Acquire) == opening.0
     }
 
     /// Returns once no one is inside. One thread at a time may close the gate, from outside.
     pub fn close<'a>(&self, passes: impl ExactSizeIterator<Item = &'a Pass>) {
-        self.closed.store(true, SeqCst);
+        self.turns.fetch_or(1, SeqCst);
         if self.can_fence_others.load(Relaxed) && passes.len() > 1 {
             fence_all_threads();
         }
@@ -86,6 +107,6 @@ impl Gate {
     }
 
     pub fn open(&self) {
-        self.closed.store(false, Release);
+        self.turns.fetch_add(1, Release);
     }
 }

@@ -1,0 +1,157 @@
+//! The fast path for a history of more than two words. It allocates nothing, and gives up with
+//! nothing changed.
+
+use super::Probe;
+use super::fast_path::{Fate, Outcome};
+use super::relations::Source;
+use crate::history::{Word, Words};
+
+/// In a longer list, it looks only at the words that concern it, and at the first, which may cover it.
+const SHORT: usize = 12;
+const FIRST: usize = 3;
+/// Beside its word that has forgotten its locks, a task keeps this many with their own.
+const EXACT_LOCKSETS: usize = 2;
+
+/// The words that an access changes, with a bit for each.
+#[derive(Default)]
+struct Changes {
+    replaced: u64,
+    overtaken: u64,
+    /// They differ from its own only in their bytes.
+    joined: u64,
+    is_covered: bool,
+}
+
+impl<L, S: Source> Probe<'_, L, S> {
+    /// The list may end up with fewer than three words. One that is full is due to be pruned, so
+    /// nothing is added to it.
+    #[inline(always)]
+    pub fn check_list(mut self, list: &mut Words) -> Option<()> {
+        let is_full = list.len() == list.capacity();
+        let words = list.as_mut_slice();
+        if self.renew(words).is_some() {
+            return Some(());
+        }
+        let mut changes = self.survey(words)?;
+        if changes.is_covered {
+            return Some(());
+        }
+        if changes.replaced | changes.overtaken == 0 && !self.may_lengthen() || is_full {
+            return None;
+        }
+        if changes.replaced | changes.overtaken | changes.joined == 0 {
+            match self.forget_oldest_locks(words) {
+                Some(index) => changes.replaced = 1 << index,
+                None => {
+                    list.push(self.word);
+                    return Some(());
+                }
+            }
+        }
+        self.apply(&changes, list);
+        Some(())
+    }
+
+    /// A word that can conflict with the access or bring it an edge has one of these bits. So has
+    /// any that it overtakes by its locks.
+    #[inline(always)]
+    fn concerning(&self) -> u64 {
+        match self.position.followed_locks == self.position.locks {
+            true => u64::MAX,
+            false => self.word.bits_conflicting() | self.minded,
+        }
+    }
+
+    /// Puts the access in place of its task's last one of that kind, if the list would not shrink.
+    #[inline(always)]
+    fn renew(&mut self, words: &mut [Word]) -> Option<()> {
+        let own = words.iter().rposition(|it| it.is_like(self.word))?;
+        let concerning = self.concerning();
+        // A pass with no branch is enough where many threads only read, or only add atomically.
+        let all = || Word(words.iter().fold(0, |all, it| all | it.0));
+        if words.len() <= SHORT || all().has_any(concerning) {
+            for (index, &other) in words.iter().enumerate() {
+                if other.has_any(concerning) && index != own {
+                    matches!(self.fate(other)?, Fate::Stays).then_some(())?;
+                }
+            }
+        }
+        words[own] = self.word.deciding_if(words[own].decides());
+        Some(())
+    }
+
+    #[inline(always)]
+    fn survey(&mut self, words: &[Word]) -> Option<Changes> {
+        let (concerning, mut changes) = (self.concerning(), Changes::default());
+        let looked_at = if words.len() <= SHORT { SHORT } else { FIRST };
+        for (index, &other) in words.iter().enumerate() {
+            let is_own = other.moment().base() == self.word.moment().base();
+            if !(index < looked_at || is_own || other.has_any(concerning)) {
+                self.has_left_open = true;
+                continue;
+            }
+            let mask = match self.fate(other)? {
+                Fate::Stays if self.word.joined_with(other).is_none() => continue,
+                Fate::Covers => {
+                    changes.is_covered = true;
+                    continue;
+                }
+                Fate::Stays => &mut changes.joined,
+                Fate::Replaced => &mut changes.replaced,
+                Fate::Overtaken => &mut changes.overtaken,
+            };
+            *mask |= 1u64.checked_shl(index as u32)?;
+        }
+        Some(changes)
+    }
+
+    /// Once pruning has left the task a word that has forgotten its locks, that takes in the oldest
+    /// of the others, so ever new locksets fill no list. Returns the word that is no longer needed.
+    #[inline(always)]
+    fn forget_oldest_locks(&self, words: &mut [Word]) -> Option<usize> {
+        (self.position.has_locks() && words.len() <= SHORT).then_some(())?;
+        let (mut keeper, mut oldest, mut exact) = (None, None, 0);
+        for (index, &word) in words.iter().enumerate() {
+            if word.is_shaped_like(self.word)
+                && let Some(own) = self.source.cached(word, self.position)
+                && own.is_own()
+                && own.locks != 0
+            {
+                let place = Some((index, word, own.own_start));
+                match own.has_forgotten_locks() {
+                    true => keeper = place,
+                    false => (oldest, exact) = (oldest.or(place), exact + 1),
+                }
+            }
+        }
+        let ((kept, mut keeper, start), (dropped, oldest, its_start)) = keeper.zip(oldest)?;
+        (exact >= EXACT_LOCKSETS && its_start <= start).then_some(())?;
+        if its_start == start {
+            keeper = keeper.at(keeper.moment().no_earlier_than(oldest.moment()));
+        }
+        words[kept] = keeper.deciding_if(oldest.decides());
+        Some(dropped)
+    }
+
+    #[inline(always)]
+    fn apply(self, changes: &Changes, list: &mut Words) {
+        let (mut new, words) = (Outcome::of(self.word), list.as_mut_slice());
+        let changed = changes.replaced | changes.overtaken | changes.joined;
+        let first = changed.trailing_zeros() as usize;
+        let mut kept = first;
+        for index in first..words.len() {
+            let rest = match 1u64.checked_shl(index as u32).unwrap_or(0) {
+                bit if changed & bit == 0 => words[index],
+                bit if changes.replaced & bit != 0 => new.meet(words[index], Fate::Replaced),
+                bit if changes.overtaken & bit != 0 => new.meet(words[index], Fate::Overtaken),
+                _ => new.meet(words[index], Fate::Stays),
+            };
+            (words[kept], kept) = (rest, kept + usize::from(rest != Word::NONE));
+        }
+        list.truncate(kept);
+        list.push(new.word);
+        if new.witness != Word::NONE && kept + 1 < Word::BESIDE_WITNESS {
+            list.push(new.witness.as_witness());
+        }
+    }
+}
