@@ -4,13 +4,16 @@
 use super::Probe;
 use super::fast_path::{Fate, Outcome};
 use super::relations::Source;
-use crate::history::{Word, Words};
+use crate::history::{Moment, Word, Words};
+use crate::order::Time;
 
 /// In a longer list, it looks only at the words that concern it, and at the first, which may cover it.
 const SHORT: usize = 12;
 const FIRST: usize = 3;
 /// Beside its word that has forgotten its locks, a task keeps this many with their own.
 const EXACT_LOCKSETS: usize = 2;
+/// A longer list is one of many tasks.
+const MANY_LOCKSETS: usize = 48;
 
 /// The words that an access changes, with a bit for each.
 #[derive(Default)]
@@ -29,26 +32,27 @@ impl<L, S: Source> Probe<'_, L, S> {
     pub fn check_list(mut self, list: &mut Words) -> Option<()> {
         let is_full = list.len() == list.capacity();
         let words = list.as_mut_slice();
-        if self.renew(words).is_some() {
+        if !self.position.follows_lockset() && self.renew(words).is_some() {
             return Some(());
         }
-        let mut changes = self.survey(words)?;
+        let changes = self.survey(words)?;
         if changes.is_covered {
             return Some(());
         }
-        if changes.replaced | changes.overtaken == 0 && !self.may_lengthen() || is_full {
+        let changed = changes.replaced | changes.overtaken | changes.joined;
+        let place = match changed {
+            0 => self.forget_oldest_locks(words),
+            _ => self.sole_place(words, changed),
+        };
+        if let Some(index) = place {
+            words[index] = self.word.deciding_if(words[index].decides());
+        } else if is_full || (changed == changes.joined && !self.may_lengthen()) {
             return None;
+        } else if changed == 0 {
+            list.push(self.word);
+        } else {
+            self.apply(&changes, list);
         }
-        if changes.replaced | changes.overtaken | changes.joined == 0 {
-            match self.forget_oldest_locks(words) {
-                Some(index) => changes.replaced = 1 << index,
-                None => {
-                    list.push(self.word);
-                    return Some(());
-                }
-            }
-        }
-        self.apply(&changes, list);
         Some(())
     }
 
@@ -56,7 +60,7 @@ impl<L, S: Source> Probe<'_, L, S> {
     /// any that it overtakes by its locks.
     #[inline(always)]
     fn concerning(&self) -> u64 {
-        match self.position.followed_locks == self.position.locks {
+        match self.position.follows_lockset() {
             true => u64::MAX,
             false => self.word.bits_conflicting() | self.minded,
         }
@@ -105,31 +109,38 @@ impl<L, S: Source> Probe<'_, L, S> {
         Some(changes)
     }
 
+    /// The one word that changes, if nothing is left of that.
+    #[inline(always)]
+    fn sole_place(&self, words: &[Word], changed: u64) -> Option<usize> {
+        let index = changed
+            .is_power_of_two()
+            .then(|| changed.ilog2() as usize)?;
+        (words[index].bytes() & !self.word.bytes() == 0).then_some(index)
+    }
+
     /// Once pruning has left the task a word that has forgotten its locks, that takes in the oldest
     /// of the others, so ever new locksets fill no list. Returns the word that is no longer needed.
     #[inline(always)]
     fn forget_oldest_locks(&self, words: &mut [Word]) -> Option<usize> {
-        (self.position.has_locks() && words.len() <= SHORT).then_some(())?;
-        let (mut keeper, mut oldest, mut exact) = (None, None, 0);
+        (self.position.has_locks() && words.len() <= MANY_LOCKSETS).then_some(())?;
+        let (mut keeper, mut oldest, mut exact) = (None, (Time::LAST, 0), 0);
         for (index, &word) in words.iter().enumerate() {
             if word.is_shaped_like(self.word)
                 && let Some(own) = self.source.cached(word, self.position)
                 && own.is_own()
                 && own.locks != 0
             {
-                let place = Some((index, word, own.own_start));
+                let place = (own.time_of_own(word), index);
                 match own.has_forgotten_locks() {
-                    true => keeper = place,
-                    false => (oldest, exact) = (oldest.or(place), exact + 1),
+                    true => keeper = Some(place),
+                    false => (oldest, exact) = (oldest.min(place), exact + 1),
                 }
             }
         }
-        let ((kept, mut keeper, start), (dropped, oldest, its_start)) = keeper.zip(oldest)?;
-        (exact >= EXACT_LOCKSETS && its_start <= start).then_some(())?;
-        if its_start == start {
-            keeper = keeper.at(keeper.moment().no_earlier_than(oldest.moment()));
-        }
-        words[kept] = keeper.deciding_if(oldest.decides());
+        let ((known, kept), (time, dropped)) = (keeper?, oldest);
+        (exact >= EXACT_LOCKSETS && Moment::start_of_base(time) <= known).then_some(())?;
+        let moment = words[kept].moment().at(known.max(time));
+        words[kept] = words[kept].at(moment).deciding_if(words[dropped].decides());
         Some(dropped)
     }
 

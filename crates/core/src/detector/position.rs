@@ -34,6 +34,11 @@ impl Position {
         self.locks != 0
     }
 
+    #[inline(always)]
+    pub(super) fn follows_lockset(&self) -> bool {
+        self.followed_locks == self.locks
+    }
+
     /// Whether it has no locks, or the set with this key.
     #[inline(always)]
     pub(super) fn holds_none_or(&self, locks: u64) -> bool {

@@ -15,7 +15,7 @@ pub struct Relation {
     /// The key of its lockset.
     pub(super) locks: u64,
     /// When the base begins, if it is the task's own.
-    pub(super) own_start: Time,
+    own_start: Time,
     /// The steps below these are known to precede the task in every schedule, and in this run.
     guaranteed: u16,
     certain: u16,
@@ -44,6 +44,11 @@ impl Relation {
     #[inline(always)]
     pub(super) fn is_own(&self) -> bool {
         self.flags & OWN != 0
+    }
+
+    #[inline(always)]
+    pub(super) fn time_of_own(&self, word: Word) -> Time {
+        Time::from_bits(self.own_start.bits() + u64::from(word.moment().steps()))
     }
 
     /// Whether it had locks, but names none of them any longer.

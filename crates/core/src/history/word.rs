@@ -90,12 +90,6 @@ impl Moment {
         Self(self.base() << STEP_BITS | (time.clock() % u64::from(STEPS)) as u32)
     }
 
-    /// The later of two whose bases begin together, on this one's base.
-    #[inline(always)]
-    pub(crate) fn no_earlier_than(self, other: Self) -> Self {
-        Self(self.base() << STEP_BITS | u32::from(self.steps().max(other.steps())))
-    }
-
     /// The same in the next iteration, if the base reaches that far.
     #[inline(always)]
     pub fn in_next_iteration(self) -> Option<Self> {

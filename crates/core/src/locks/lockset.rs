@@ -45,15 +45,20 @@ impl Hold {
 
     #[inline]
     pub(crate) fn hash(&self) -> u64 {
-        let loan = self.loan.as_ref().map_or(0, |loan| loan.number());
         fold(
             self.lock,
-            loan << 4
+            self.loan_number() << 4
                 | u64::from(self.is_borrowed) << 3
                 | u64::from(self.is_observed) << 2
                 | u64::from(self.partial) << 1
                 | u64::from(self.shared),
         )
+    }
+
+    /// 0 for none.
+    #[inline]
+    fn loan_number(&self) -> u64 {
+        self.loan.as_ref().map_or(0, |loan| loan.number())
     }
 
     /// Whether both are holds of one section that has spawned.
@@ -118,7 +123,7 @@ impl FromIterator<Hold> for Lockset {
         if holds.is_empty() {
             return Self(None);
         }
-        holds.sort_unstable_by_key(|hold| hold.lock);
+        holds.sort_unstable_by_key(|hold| (hold.lock, hold.loan_number()));
         Self::of_sorted(holds)
     }
 }
@@ -165,7 +170,7 @@ impl Lockset {
         self.0.as_ref().map(|set| &set.stamp)
     }
 
-    /// Sorted by lock.
+    /// Sorted by lock, and then by loan.
     #[inline]
     pub fn holds(&self) -> &[Hold] {
         self.0.as_ref().map_or(&[], |set| &set.holds)
@@ -195,6 +200,15 @@ impl Lockset {
             all => &all[all.partition_point(|hold| hold.lock < lock)..],
         };
         &from[..from.iter().take_while(|hold| hold.lock == lock).count()]
+    }
+
+    /// Those of the same lock and loan. A recursion borrows its thread once for each level.
+    #[inline]
+    fn holds_like(&self, hold: &Hold) -> impl Iterator<Item = &Hold> {
+        let key = |hold: &Hold| (hold.lock, hold.loan_number());
+        let (all, wanted) = (self.holds(), key(hold));
+        let from = &all[all.partition_point(|it| key(it) < wanted)..];
+        from.iter().take_while(move |it| key(it) == wanted)
     }
 
     /// Whether any two accesses with this set are guarded.
@@ -255,13 +269,12 @@ impl Lockset {
     /// Whether `other` has this hold too.
     #[inline]
     fn is_shared_with(hold: &Hold, other: &Self) -> bool {
-        let loan = |hold: &Hold| hold.loan.as_ref().map(Arc::as_ptr);
         let is_same = |theirs: &Hold| {
             !theirs.partial
                 && (theirs.shared, theirs.is_observed) == (hold.shared, hold.is_observed)
-                && (loan(theirs), theirs.is_borrowed) == (loan(hold), hold.is_borrowed)
+                && theirs.is_borrowed == hold.is_borrowed
         };
-        other.holds_of(hold.lock).iter().any(is_same)
+        other.holds_like(hold).any(is_same)
     }
 
     /// Whether all that this set surely guards against, `other` does too.
@@ -345,16 +358,18 @@ impl Lockset {
         } else {
             Guard::Unguarded
         };
-        for a in ours.holds() {
-            for b in theirs.holds_of(a.lock) {
-                // A section does not keep its tasks apart, not even from one with a section of its own.
-                let is_around_both = |hold: &Hold, other: &Self| {
-                    let mut others = other.holds_of(hold.lock).iter();
-                    hold.is_borrowed && others.any(|it| it.shares_loan_with(hold))
-                };
-                let one_section =
-                    a.shares_loan_with(b) || is_around_both(a, theirs) || is_around_both(b, ours);
-                if one_section || (a.shared && b.shared) {
+        // A section does not keep its tasks apart, not even from one with a section of its own.
+        let is_around_both = |hold: &Hold, other: &Self| {
+            hold.is_borrowed && hold.loan.is_some() && other.holds_like(hold).next().is_some()
+        };
+        // The newest loans are the likeliest to be one side's alone.
+        for a in (ours.holds().iter().rev()).filter(|a| !is_around_both(a, theirs)) {
+            for b in theirs.holds_of(a.lock).iter().rev() {
+                // Such a lock can add nothing to that.
+                if matches!(guard, Guard::Pending(_)) && !Class::of(a.lock).always_excludes() {
+                    break;
+                }
+                if a.shares_loan_with(b) || is_around_both(b, ours) || (a.shared && b.shared) {
                     continue;
                 }
                 match (a.covers(one), b.covers(other), &guard) {

@@ -91,12 +91,27 @@ impl Summary {
     }
 }
 
+/// Whether it is a moment of an iteration, or of a task that may never get much further.
+#[inline]
+fn is_brief(time: Time) -> bool {
+    time.iteration() != 0 || time.clock() <= 64
+}
+
+#[inline]
+fn precedes_coarse(node: &Node, time: Time) -> bool {
+    node.has_trace_at(Node::RELEASED, time)
+        || (is_brief(time) && node.has_trace_at(Node::LEARNT, time))
+}
+
 /// Stays empty in programs that only fork and join.
 #[derive(Clone, Default)]
 pub struct Knowledge {
     guaranteed: ClockMap,
     /// What precedes only in this run. It need not repeat `guaranteed`.
     observed: ClockMap,
+    /// The same for [brief](is_brief) moments, of which there may be any number. Past a coarse
+    /// release they go, since whoever follows that is assumed to follow them all.
+    brief: ClockMap,
     summary: Summary,
 }
 
@@ -105,6 +120,7 @@ impl Knowledge {
         Self {
             guaranteed: ClockMap::EMPTY,
             observed: ClockMap::EMPTY,
+            brief: ClockMap::EMPTY,
             summary: Summary(0),
         }
     }
@@ -116,7 +132,7 @@ impl Knowledge {
 
     #[inline]
     pub(crate) fn has_clocks(&self) -> bool {
-        !(self.guaranteed.is_empty() && self.observed.is_empty())
+        !(self.guaranteed.is_empty() && self.observed.is_empty() && self.brief.is_empty())
     }
 
     /// Whether anything precedes the task other than by spawns and joins.
@@ -142,6 +158,7 @@ impl Knowledge {
     pub(crate) fn is(&self, other: &Self) -> bool {
         self.guaranteed.is(&other.guaranteed)
             && self.observed.is(&other.observed)
+            && self.brief.is(&other.brief)
             && self.summary == other.summary
     }
 
@@ -150,10 +167,8 @@ impl Knowledge {
     pub(super) fn order_of(&self, EpochRef { node, time }: EpochRef) -> Order {
         match node.number() {
             Some(number) if time.leads_to(self.guaranteed.get(number)) => Order::Guaranteed,
-            Some(number) if time.leads_to(self.observed.get(number)) => Order::Observed,
-            _ if self.summary.has(Summary::COARSE) && node.has_trace_at(Node::RELEASED, time) => {
-                Order::Assumed
-            }
+            Some(number) if time.leads_to(self.observed_time(number)) => Order::Observed,
+            _ if self.summary.has(Summary::COARSE) && precedes_coarse(node, time) => Order::Assumed,
             _ if self.summary.has(Summary::STOPPED) => Order::Assumed,
             _ => Order::Parallel,
         }
@@ -162,7 +177,12 @@ impl Knowledge {
     /// The latest time of `node` that is known to precede only in this run.
     #[inline]
     pub(crate) fn observed_time_of(&self, node: &Node) -> Time {
-        (node.number()).map_or(Time::NEVER, |number| self.observed.get(number))
+        (node.number()).map_or(Time::NEVER, |number| self.observed_time(number))
+    }
+
+    #[inline]
+    fn observed_time(&self, number: u64) -> Time {
+        (self.observed.get(number)).max(self.brief.get(number))
     }
 
     #[inline]
@@ -177,18 +197,34 @@ impl Knowledge {
             self.clocks(strength).join(&other.guaranteed);
             self.observed.join(&other.observed);
             self.add(other.summary);
+            if !self.summary.has(Summary::COARSE) {
+                self.brief.join(&other.brief);
+            } else if !self.brief.is_empty() {
+                self.brief = ClockMap::EMPTY;
+            }
         }
     }
 
     /// Adds an epoch, and the moments at which its ancestors spawned it.
     pub(crate) fn learn(&mut self, epoch: EpochRef, strength: Strength) {
         let (mut node, mut time) = (&**epoch.node, epoch.time);
-        let clocks = self.clocks(strength);
         // A node that was known already came with its ancestors.
-        while clocks.raise(node.assign_number(), time) == Time::NEVER {
+        while self.raise(node, time, strength) == Time::NEVER {
             let Some(parent) = node.parent() else { break };
             (node, time) = (parent.node, parent.time);
         }
+    }
+
+    #[inline]
+    fn raise(&mut self, node: &Node, time: Time, strength: Strength) -> Time {
+        let clocks = match strength {
+            Strength::Observed if is_brief(time) => {
+                node.note_learnt(time);
+                &mut self.brief
+            }
+            _ => self.clocks(strength),
+        };
+        clocks.raise(node.assign_number(), time)
     }
 
     #[inline]

@@ -14,6 +14,7 @@ pub mod collected;
 pub mod crossbeam;
 pub mod events;
 mod hidden;
+pub mod hooks;
 pub mod plan;
 pub mod pool;
 pub mod raw_lock;

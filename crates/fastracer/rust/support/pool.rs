@@ -6,7 +6,7 @@ use std::ffi::{CStr, c_int};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
-use crate::events::{DropUnchecked, Library, name};
+use crate::events::{DropUnchecked, Library, name, raw};
 use crate::task::{self, Group, Scope, Task, ThreadHold};
 
 pub const JOIN: &CStr = c"rayon::join";
@@ -140,7 +140,7 @@ impl Spawned {
         let place = self.place;
         self.task.run(None, move || {
             task::set_place(place);
-            let _heir = (place == DETACHED).then(|| LeaveHeirOnPanic);
+            let _end = (place == DETACHED).then(|| EndOfDetached);
             body();
         });
     }
@@ -154,14 +154,28 @@ thread_local! {
     static HEIR: Cell<Option<Task>> = const { Cell::new(None) };
 }
 
-struct LeaveHeirOnPanic;
+/// Names the edge from such tasks to the end of a worker.
+static ENDED: u8 = 0;
 
-impl Drop for LeaveHeirOnPanic {
+/// A thread of a pool, which ends only after the pool's tasks. The program may join it.
+pub struct Worker;
+
+impl Drop for Worker {
+    #[inline(never)]
+    fn drop(&mut self) {
+        raw::__fastracer_observe(name(&ENDED), 0);
+    }
+}
+
+struct EndOfDetached;
+
+impl Drop for EndOfDetached {
     #[inline(never)]
     fn drop(&mut self) {
         if std::thread::panicking() {
             HEIR.set(Some(Group::new().spawn_in_pool(SPAWN)));
         }
+        raw::__fastracer_offer(name(&ENDED));
     }
 }
 
@@ -239,6 +253,6 @@ impl Name {
     /// Call this first thing in a task that was sent to the pool.
     #[inline]
     pub fn enter(self) {
-        crate::events::raw::__fastracer_enter_pool(self.0);
+        raw::__fastracer_enter_pool(self.0);
     }
 }

@@ -1,6 +1,7 @@
 //! The tasks of tokio. The address of a task's cell is its key, and those after it name its edges.
 
 use std::any::type_name;
+use std::cell::Cell;
 use std::ffi::CStr;
 
 use crate::events::{Library, name, raw, unchecked};
@@ -77,7 +78,37 @@ pub fn last_turn(cell: usize, body: impl FnOnce()) {
 
 #[inline(always)]
 pub fn join(cell: usize) {
-    raw::__fastracer_acquire(end_of(cell));
+    match Choice::is_open() {
+        true => raw::__fastracer_observe(end_of(cell), 0),
+        false => raw::__fastracer_acquire(end_of(cell)),
+    }
+}
+
+thread_local! {
+    static CHOICES: Cell<usize> = const { Cell::new(0) };
+}
+
+/// A poll of futures that the program may go on without. Only this run has waited for them.
+pub struct Choice(());
+
+impl Choice {
+    #[inline(never)]
+    pub fn begin() -> Self {
+        CHOICES.set(CHOICES.get() + 1);
+        Self(())
+    }
+
+    #[inline(never)]
+    fn is_open() -> bool {
+        CHOICES.get() > 0
+    }
+}
+
+impl Drop for Choice {
+    #[inline(never)]
+    fn drop(&mut self) {
+        CHOICES.set(CHOICES.get() - 1);
+    }
 }
 
 /// The end of a runtime, which waits for its threads.

@@ -4,6 +4,7 @@
 
 pub(crate) mod atomics;
 
+mod callbacks;
 mod coverage;
 mod edges;
 mod iteration;
@@ -22,6 +23,7 @@ mod threads;
 mod turns;
 mod waits;
 
+pub use callbacks::*;
 pub use coverage::*;
 pub use edges::*;
 pub use fastracer_core::detector::Wait;

@@ -12,6 +12,7 @@ impl Entered {
     /// `pc` is where it could learn that, for reports.
     pub fn learn_thread(&mut self, task: &mut Task, lasting: Lasting, pc: usize) {
         if task.core.learn_thread(&mut self.context, lasting) {
+            self.was_held = true;
             self.note_edge(task, EdgeKind::Thread, 0, pc);
             if !task.is_pinned && !task.core.is_thread {
                 self.await_company(task.origin.site, Company::Workers);

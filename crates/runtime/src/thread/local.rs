@@ -127,6 +127,8 @@ pub struct Local {
     /// While there is a position, the hash of the task's origin.
     pub origin: u64,
     pub word_caches: Option<Box<WordCaches>>,
+    /// Some task has held the thread, and may have left data in its thread locals.
+    pub was_held: bool,
     pub thread_locals: Vec<Range<usize>>,
     /// The addresses of the module that was last asked about.
     pub(super) latest_module: Range<usize>,
@@ -183,6 +185,7 @@ impl Local {
             position: None,
             origin: 0,
             word_caches: None,
+            was_held: false,
             thread_locals: Vec::new(),
             latest_module: 0..0,
             sites_with_locks: FxHashSet::default(),

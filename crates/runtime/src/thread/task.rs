@@ -66,6 +66,8 @@ pub struct Task {
     pub accessed: bool,
     /// It is the process's first.
     pub is_first: bool,
+    /// See `events::callback_begin`.
+    pub is_callback: bool,
     /// No other thread could have run it.
     pub is_pinned: bool,
     pub pools: Pools,
@@ -120,6 +122,7 @@ impl Task {
             absorbed: 0,
             accessed: false,
             is_first: false,
+            is_callback: false,
             is_pinned: inheritance.is_pinned,
             pools: inheritance.pools,
             generation: 0,

@@ -19,6 +19,15 @@ impl Node {
     pub(crate) const RELEASED: u8 = 1;
     /// It precedes a section on some thread.
     pub(crate) const HELD: u8 = 2;
+    /// Some clock has had it as a brief moment. This one stays on its node.
+    pub(crate) const LEARNT: u8 = 4;
+
+    #[inline]
+    pub(crate) fn note_learnt(&self, time: Time) {
+        if self.extend_trace(Self::LEARNT, time) {
+            self.traces.fetch_or(Self::LEARNT, SeqCst);
+        }
+    }
 
     #[inline]
     fn has_trace(&self, trace: u8) -> bool {

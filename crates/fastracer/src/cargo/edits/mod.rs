@@ -102,6 +102,16 @@ impl Edit {
         )
     }
 
+    /// For a builder's function that takes the hook `name`, which has these parameters.
+    fn hook(file: &'static str, item: impl Into<String>, name: &str, parameters: &str) -> Self {
+        let hooks = "fastracer_support::hooks";
+        let code = format!(
+            "{hooks}::register(); let {name} = move |{parameters}| \
+                 {{ let __running = {hooks}::Running::begin(); {name}({parameters}) }};"
+        );
+        Self::begin(file, item, code)
+    }
+
     fn optional(self) -> Self {
         Self {
             is_optional: true,

@@ -112,6 +112,23 @@ fn detached() -> Vec<Edit> {
             "impl<S> ThreadPoolBuilder / fn panic_handler",
             handler,
         ),
+        Edit::hook(
+            "lib.rs",
+            "impl<S> ThreadPoolBuilder / fn start_handler",
+            "start_handler",
+            "index",
+        ),
+        Edit::hook(
+            "lib.rs",
+            "impl<S> ThreadPoolBuilder / fn exit_handler",
+            "exit_handler",
+            "index",
+        ),
+        Edit::unchecked(
+            "registry.rs",
+            "impl ThreadBuilder / fn run",
+            &format!("let __worker = {POOL}::Worker;"),
+        ),
     ]
 }
 
@@ -122,7 +139,6 @@ fn scheduler() -> Vec<Edit> {
         ("lib.rs", "fn current_num_threads"),
         ("registry.rs", "impl Registry / fn new"),
         ("registry.rs", "impl Registry / fn current"),
-        ("registry.rs", "impl ThreadBuilder / fn run"),
         ("thread_pool/mod.rs", "Drop for ThreadPool / fn drop"),
         ("thread_pool/mod.rs", "fn current_num_threads"),
         ("thread_pool/mod.rs", "fn current_thread_has_pending_tasks"),

@@ -100,6 +100,28 @@ fn edits() -> Vec<Edit> {
     edits.extend(
         wakers.map(|it| Edit::unchecked(HARNESS, format!("impl RawTask / fn {it}"), &waking)),
     );
+    let hook = |it| Edit::hook("runtime/builder.rs", format!("fn on_thread_{it}"), "f", "");
+    edits.extend(["start", "stop", "park", "unpark"].map(hook));
+    edits.extend(choices(module));
     edits.extend(UNCHECKED.map(|(file, item)| Edit::unchecked(file, item, "")));
     edits
+}
+
+/// `timeout` and `select!` may give up on a join handle.
+fn choices(module: &str) -> [Edit; 3] {
+    let begin = format!("let __choice = {module}::Choice::begin();");
+    let poll_choice = format!(
+        "#[doc(hidden)] #[inline] pub fn poll_choice<T, F>(mut poll: F) -> impl std::future::Future<Output = T> \
+         where F: FnMut(&mut std::task::Context<'_>) -> std::task::Poll<T> \
+         {{ std::future::poll_fn(move |context| {{ {begin} poll(context) }}) }}"
+    );
+    [
+        Edit::begin("time/timeout.rs", "Future for Timeout / fn poll", begin),
+        Edit::new("macros/support.rs", "", Change::Append(poll_choice)),
+        Edit::new(
+            "macros/select.rs",
+            "",
+            Change::Replace("poll_fn", "poll_choice".into()),
+        ),
+    ]
 }

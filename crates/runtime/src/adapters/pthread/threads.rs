@@ -95,7 +95,9 @@ extern "C" fn run_thread(birth: usize) -> usize {
         birth.blocked.map(set_blocked_signals);
         (birth.routine, birth.argument)
     };
-    routine(argument)
+    let result = routine(argument);
+    events::before_destructors();
+    result
 }
 
 /// Has the calling thread say that it exits, however it does, after its other destructors.
@@ -108,6 +110,7 @@ fn run_after_rounds(rounds: usize) {
     extern "C" fn destructor(rounds: *mut c_void) {
         match rounds as usize {
             1 => {
+                events::callback_end();
                 events::check_open_ignores();
                 if let Some(own) = JOINABLE.lock().get_mut(&thread_handle()) {
                     own.has_ended = true;
