@@ -64,10 +64,9 @@ FASTRACER_EVENT fastracer_scope *__fastracer_stealing_scope_begin(const char *co
 FASTRACER_EVENT fastracer_task *__fastracer_stealing_spawn(fastracer_group *group, const char *construct);
 FASTRACER_EVENT void __fastracer_isolate(int is_entering);
 
-/* Around the user's code that a worker runs outside any task, such as a hook of its pool. That follows the tasks
- * which have held the thread. Its locks and edges count, and its accesses are not checked. */
+/* Begins a task, which __fastracer_task_end ends, for the user's code that a scheduler runs outside any other, such as a
+ * hook. It follows the tasks that have held the thread. Its locks and edges count, and its accesses are not checked. */
 FASTRACER_EVENT void __fastracer_callback_begin(void);
-FASTRACER_EVENT void __fastracer_callback_end(void);
 
 /* The current task and its children run on the threads of `pool`, which take no tasks of another. */
 FASTRACER_EVENT void __fastracer_enter_pool(const void *pool);

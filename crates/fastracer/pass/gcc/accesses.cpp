@@ -136,6 +136,26 @@ void findLine(gimple *hook) {
 
 } // namespace
 
+void keepMemoryCalls(function *body) {
+    static const std::pair<built_in_function, const char *> functions[] = {
+        {BUILT_IN_MEMCMP, "memcmp"},   {BUILT_IN_MEMCPY, "memcpy"}, {BUILT_IN_MEMMOVE, "memmove"},
+        {BUILT_IN_MEMPCPY, "mempcpy"}, {BUILT_IN_MEMSET, "memset"},
+    };
+    for (gimple *statement : statementsIn(body)) {
+        for (auto [code, name] : functions) {
+            if (!gimple_call_builtin_p(statement, code)) continue;
+            tree builtin = gimple_call_fndecl(statement);
+            std::vector<tree> parameters;
+            for (unsigned index = 0; index < gimple_call_num_args(statement); index++)
+                parameters.push_back(TREE_TYPE(gimple_call_arg(statement, index)));
+            tree plain = runtimeFunction(name, TREE_TYPE(TREE_TYPE(builtin)), parameters);
+            DECL_PURE_P(plain) = DECL_PURE_P(builtin);
+            gimple_call_set_fndecl(statement, plain);
+            update_stmt(statement);
+        }
+    }
+}
+
 void completeChecks(function *body) {
     for (gimple *statement : statementsIn(body)) {
         if (!is_gimple_call(statement)) {

@@ -9,4 +9,8 @@ namespace fastracer {
 /// checks without one.
 void completeChecks(function *body);
 
+/// Keeps `memcpy` and its like from being expanded inline, where the runtime would not see them.
+/// gfortran assigns strings and whole arrays by these.
+void keepMemoryCalls(function *body);
+
 } // namespace fastracer

@@ -39,6 +39,7 @@ void thinOutChecks(function *body) {
     scev_finalize();
     loop_optimizer_finalize();
     announceCalls(body);
+    keepMemoryCalls(body);
     updateSsa(body);
 }
 
@@ -93,6 +94,7 @@ public:
         if (!isForOptimised || body->calls_setjmp || body->has_nonlocal_label || body->has_forced_label_in_static) {
             dropNeedlessHolds(body);
             announceCalls(body);
+            keepMemoryCalls(body);
             updateSsa(body);
             return 0;
         }

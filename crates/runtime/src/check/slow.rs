@@ -141,7 +141,7 @@ pub fn check(entered: &mut Entered, task: &mut Task, access: Access) {
         entered.publish_for(task);
     }
     if entered.thread.is_alone.get()
-        || entered.ignoring > 0
+        || entered.ignores(task)
         || entered.stack.is_private(start)
         || limits::is_exhausted()
     {

@@ -54,7 +54,7 @@ pub fn lock_by(address: usize, mode: LockMode, is_movable: bool) {
             task.core.lock(&mut entered.context, request);
             (task.core).set_site_of_section(asked.map_or(0, |it| it.1));
             // The stock hooks do not tell which sections call code that is not checked.
-            if HAS_STOCK_HOOKS.load(Relaxed) || entered.ignoring > 0 {
+            if HAS_STOCK_HOOKS.load(Relaxed) || entered.ignores(task) {
                 task.core.enter_unseen_section(&mut entered.context);
             }
         }

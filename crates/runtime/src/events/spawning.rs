@@ -61,6 +61,7 @@ pub(super) fn bequeath(
         name: task.next_name(),
         core: task.core.prepare_spawn(&mut entered.context, wait),
         told_at: task.told_at,
+        is_callback: task.is_callback,
         is_pinned: false,
         pools: task.pools_of_child(entered, wait),
     }

@@ -17,6 +17,9 @@ pub unsafe fn thread_started(task: *mut Task) {
         entered.reclaim_stack(platform::stack_pointer());
         entered.activation.task = task;
         entered.with_task(|entered, task| {
+            if task.is_callback {
+                super::callbacks::follow_tasks_of_thread(entered, task);
+            }
             task.core.is_thread = true;
             super::steering::delay(entered, task);
         });

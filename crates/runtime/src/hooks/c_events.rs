@@ -70,7 +70,6 @@ export! {
         events::spawn_as(group, text(construct), call, Wait::Stealing)
     }
     fn callback_begin() { events::callback_begin() }
-    fn callback_end() { events::callback_end() }
     fn isolate(is_entering: c_int) { events::isolate(is_entering != 0) }
     #[located]
     fn scope_end(scope: *mut Scope) { events::scope_end(scope, Call::latest()) }

@@ -151,6 +151,12 @@ impl Entered {
         *site
     }
 
+    /// Whether the accesses of the current task go unchecked.
+    #[inline(always)]
+    pub fn ignores(&self, task: &Task) -> bool {
+        self.ignoring > 0 || task.is_callback
+    }
+
     #[inline(always)]
     pub fn prefers_words(&self) -> bool {
         self.form.prefers_words(self.thread.accesses.get())
@@ -218,7 +224,7 @@ impl Entered {
         thread.task_key.set(task_key);
         let stack = &self.stack;
         thread.set_window(match self.watches_all {
-            _ if self.ignoring > 0 || limits::is_exhausted() => None,
+            _ if self.ignores(task) || limits::is_exhausted() => None,
             true => Some((0, 0)),
             false if is_alone && !self.vigil.is_on() => None,
             false => Some((stack.bounds.start, stack.shared_from - stack.bounds.start)),

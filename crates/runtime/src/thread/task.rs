@@ -42,6 +42,7 @@ pub struct Inheritance {
     pub core: detector::Inheritance,
     /// Where an ancestor on the same thread told us of a thread local. See [`Task::told_at`].
     pub told_at: usize,
+    pub is_callback: bool,
     pub is_pinned: bool,
     pub pools: Pools,
 }
@@ -85,6 +86,7 @@ impl Inheritance {
         name: 1,
         core: detector::Inheritance::NONE,
         told_at: 0,
+        is_callback: false,
         is_pinned: false,
         pools: Pools {
             own: 0,
@@ -122,7 +124,7 @@ impl Task {
             absorbed: 0,
             accessed: false,
             is_first: false,
-            is_callback: false,
+            is_callback: inheritance.is_callback,
             is_pinned: inheritance.is_pinned,
             pools: inheritance.pools,
             generation: 0,

@@ -73,6 +73,7 @@ enum Change {
 }
 
 const LIBRARY_MODE: &str = "let __library = fastracer_support::events::Library::enter();";
+const HOOKS: &str = "fastracer_support::hooks";
 
 impl Edit {
     fn new(file: &'static str, item: impl Into<String>, change: Change) -> Self {
@@ -104,10 +105,9 @@ impl Edit {
 
     /// For a builder's function that takes the hook `name`, which has these parameters.
     fn hook(file: &'static str, item: impl Into<String>, name: &str, parameters: &str) -> Self {
-        let hooks = "fastracer_support::hooks";
         let code = format!(
-            "{hooks}::register(); let {name} = move |{parameters}| \
-                 {{ let __running = {hooks}::Running::begin(); {name}({parameters}) }};"
+            "{HOOKS}::register(); let {name} = move |{parameters}| \
+                 {{ let __running = {HOOKS}::Running::begin(); {name}({parameters}) }};"
         );
         Self::begin(file, item, code)
     }

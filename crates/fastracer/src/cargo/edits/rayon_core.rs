@@ -1,6 +1,6 @@
 //! rayon-core: each closure becomes a logical task, and the scheduler runs in library mode.
 
-use super::{Change, Edit, LIBRARY_MODE, Package};
+use super::{Change, Edit, HOOKS, LIBRARY_MODE, Package};
 
 pub const PACKAGE: Package = Package {
     name: "rayon-core",
@@ -111,6 +111,11 @@ fn detached() -> Vec<Edit> {
             "lib.rs",
             "impl<S> ThreadPoolBuilder / fn panic_handler",
             handler,
+        ),
+        Edit::begin(
+            "registry.rs",
+            "ThreadSpawn for CustomSpawn / fn spawn",
+            format!("{HOOKS}::register(); let __running = {HOOKS}::Running::begin();"),
         ),
         Edit::hook(
             "lib.rs",

@@ -110,7 +110,6 @@ fn run_after_rounds(rounds: usize) {
     extern "C" fn destructor(rounds: *mut c_void) {
         match rounds as usize {
             1 => {
-                events::callback_end();
                 events::check_open_ignores();
                 if let Some(own) = JOINABLE.lock().get_mut(&thread_handle()) {
                     own.has_ended = true;
