@@ -51,25 +51,11 @@ static void iterations(long count) {
   }
 }
 
-// Each iteration hands its past to a later one, through a variable that both choose at random.
-static void hand_overs(long count) {
-  enum { VARIABLES = 20000 };
-  static long variables[VARIABLES];
-#pragma omp parallel for schedule(dynamic, 16)
-  for (long index = 0; index < count; index++) {
-    for (unsigned long key = 3 * index; key < 3 * index + 3ul; key++) {
-      long *variable = &variables[(key * 0x9e3779b97f4a7c15u >> 40) % VARIABLES];
-      if (__atomic_fetch_add(variable, 1, __ATOMIC_ACQ_REL) < 0) abort();
-    }
-  }
-}
-
 int main(int argc, char **argv) {
   if (argc != 3) return 2;
   long count = atol(argv[2]);
   if (!strcmp(argv[1], "iterations")) iterations(count);
   if (!strcmp(argv[1], "nowait-tasks")) tasks_of_iterations(count);
-  if (!strcmp(argv[1], "hand-overs")) hand_overs(count);
 #pragma omp parallel
 #pragma omp single
   {

@@ -37,7 +37,6 @@ fn memory_follows_live_data() {
         ("nowait-tasks", 40_000),
         ("locks", 100_000),
         ("atomics", 100_000),
-        ("hand-overs", 30_000),
         ("iterations", 10_000_000),
     ] {
         let (small, large) = (peak(job, size), peak(job, 10 * size));

@@ -1,9 +1,9 @@
 //! Releases and acquires: atomic operations, fences, and the edges that adapters state.
 
 use super::{Context, Task};
-use crate::order::{Knowledge, Strength, Summary};
+use crate::order::{Strength, Summary};
 use crate::sync::{Acquirers, Release, SharedLock, Variable};
-use crate::tasks::{Message, Precision};
+use crate::tasks::{Message, Precision, Sending};
 
 /// An atomic operation, as it turned out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,15 +17,16 @@ pub struct Atomic {
 }
 
 impl<L: SharedLock> Task<L> {
-    /// Also returns what [`Self::open_sections`] does, for the message.
     #[inline]
     pub(super) fn prepare_release(
         &mut self,
         context: &mut Context<L>,
         acquirers: Acquirers,
-    ) -> (Precision, Knowledge) {
-        let outer = self.open_sections(context);
-        (self.choose_precision(context, acquirers), outer)
+    ) -> Sending {
+        Sending {
+            earlier_sections: self.open_sections(context),
+            precision: self.choose_precision(context, acquirers),
+        }
     }
 
     #[inline]
@@ -46,10 +47,13 @@ impl<L: SharedLock> Task<L> {
 
     /// Adds the task's past to what the variable has.
     pub fn release(&mut self, context: &mut Context<L>, variable: &mut Variable) {
-        let (precision, outer) = self.prepare_release(context, Acquirers::Guaranteed);
-        (variable.message).add_past_of(&self.graph, precision, Strength::Guaranteed);
-        variable.message.add_observed(&outer);
-        self.graph.mark_release(precision);
+        self.release_into(context, &mut variable.message);
+    }
+
+    fn release_into(&mut self, context: &mut Context<L>, message: &mut Message) {
+        let sending = self.prepare_release(context, Acquirers::Guaranteed);
+        message.add_release(&self.graph, &sending, Strength::Guaranteed);
+        self.graph.mark_release(sending.precision);
     }
 
     /// Returns whether the task learnt anything.
@@ -67,11 +71,8 @@ impl<L: SharedLock> Task<L> {
 
     /// The task's past, as a value.
     pub fn send(&mut self, context: &mut Context<L>) -> Message {
-        let (precision, outer) = self.prepare_release(context, Acquirers::Guaranteed);
         let mut message = Message::default();
-        message.add_past_of(&self.graph, precision, Strength::Guaranteed);
-        message.add_observed(&outer);
-        self.graph.mark_release(precision);
+        self.release_into(context, &mut message);
         message
     }
 
@@ -110,14 +111,12 @@ impl<L: SharedLock> Task<L> {
         }
         if operation.releases {
             let in_vain = operation.loads && variable.demand.is_absent();
-            let (precision, outer) =
-                self.prepare_release(context, Acquirers::observed_unless(in_vain));
+            let sending = self.prepare_release(context, Acquirers::observed_unless(in_vain));
             match operation.loads {
-                true => (variable.message).add_past_of(&self.graph, precision, Strength::Observed),
-                false => variable.message.set_to_past_of(&self.graph, precision),
+                true => (variable.message).add_release(&self.graph, &sending, Strength::Observed),
+                false => variable.message.set_to_release(&self.graph, &sending),
             }
-            variable.message.add_observed(&outer);
-            self.graph.mark_release(precision);
+            self.graph.mark_release(sending.precision);
         } else if let Some(fences) = &self.fences {
             variable.message.merge(&fences.released);
         }

@@ -4,6 +4,7 @@ use super::{Context, Edge, EdgeKind, Task};
 use crate::locks::Hold;
 use crate::order::{Knowledge, Summary};
 use crate::sync::{Acquirers, Lock, Need, Overlaps, Section, SharedLock};
+use crate::tasks::Sending;
 
 /// A lock that a task has just taken.
 pub struct Request<L> {
@@ -88,9 +89,9 @@ impl<L: SharedLock> Task<L> {
 
     /// The task lets go of a lock that another took, as when it was sent the guard.
     pub fn unlock_for_other(&mut self, context: &mut Context<L>, lock: &L) {
-        let (precision, outer) = self.prepare_release(context, Acquirers::Observed);
-        lock.with(|lock| lock.leave_for_other((&self.graph, &outer), precision));
-        self.graph.mark_release(precision);
+        let sending = self.prepare_release(context, Acquirers::Observed);
+        lock.with(|lock| lock.leave_for_other(&self.graph, &sending));
+        self.graph.mark_release(sending.precision);
     }
 
     /// Code that is not checked runs in the task's sections, and may read or write anything.
@@ -259,7 +260,7 @@ impl<L: SharedLock> Task<L> {
             self.holdings.flip_followed(section.serial);
         }
         // First, since no two locks may be open at once.
-        let outer = self.open_sections(context);
+        let earlier_sections = self.open_sections(context);
         let lock = Some(&section.lock).filter(|_| !self.is_alone);
         lock.and_then(|lock| {
             lock.with(|lock| {
@@ -268,7 +269,14 @@ impl<L: SharedLock> Task<L> {
                     (_, Some(_)) => Acquirers::Guaranteed,
                 };
                 let precision = self.choose_precision(context, acquirers);
-                lock.leave(&section, (&self.graph, &outer), precision);
+                lock.leave(
+                    &section,
+                    &self.graph,
+                    &Sending {
+                        precision,
+                        earlier_sections,
+                    },
+                );
                 self.graph.mark_release(precision);
             })
         });

@@ -168,7 +168,7 @@ impl<L: SharedLock> Task<L> {
         let leave = |serial: u64, lock: &L| {
             let own = Threads::of(thread_index(serial));
             if known.has_edges() || known.summary().held().with(own) != own {
-                lock.with(|lock| lock.left_by_sections().add_knowledge_of(&self.graph));
+                lock.with(|lock| lock.left_by_sections().add_observed(known));
             }
         };
         for hold in &self.holdings.threads {

@@ -235,3 +235,33 @@ impl Knowledge {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::tasks::Task;
+
+    #[test]
+    fn a_coarse_release_empties_the_clock_of_short_tasks_and_loses_no_order() {
+        let mut parent = Task::root();
+        let [short, mut long, unheard] = [(); 3].map(|()| parent.spawn());
+        (0..100).for_each(|_| long.advance());
+        let (mut known, mut coarse) = (Knowledge::new(), Knowledge::new());
+        known.learn(short.epoch(), Strength::Observed);
+        known.learn(long.epoch(), Strength::Observed);
+        let orders =
+            |it: &Knowledge| [&short, &long, &unheard].map(|task| it.order_of(task.epoch()));
+        assert_eq!(
+            orders(&known),
+            [Order::Observed, Order::Observed, Order::Parallel]
+        );
+
+        coarse.add(Summary::COARSE);
+        known.join(&coarse);
+        assert!(known.brief.is_empty());
+        assert_eq!(
+            orders(&known),
+            [Order::Assumed, Order::Observed, Order::Parallel]
+        );
+    }
+}

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::{Budget, Demand};
 use crate::deadlocks::Requests;
 use crate::order::{Epoch, EpochRef, Knowledge, Node, Strength, Summary, Time};
-use crate::tasks::{Message, Precision, Task};
+use crate::tasks::{Message, Precision, Sending, Task};
 use crate::update;
 
 /// A way to a lock that many tasks share.
@@ -123,14 +123,20 @@ impl Lock {
         }
     }
 
+    /// The ends of the sections that one of this task would come after, and may not follow yet.
+    #[inline]
+    fn ends_before(&self, task: &Task, shared: bool) -> &[Message] {
+        match self.latest == Some(place_of(task)) {
+            true => &[],
+            false => &self.ends[..2 - usize::from(shared)],
+        }
+    }
+
     /// Returns whether the task learnt anything.
     #[inline]
     pub(crate) fn follow(&mut self, task: &mut Task, shared: bool) -> bool {
-        if self.latest == Some(place_of(task)) {
-            return false;
-        }
-        let is_news = task.acquire(&self.ends[0], Strength::Observed)
-            | (!shared && task.acquire(&self.ends[1], Strength::Observed));
+        let ends = self.ends_before(task, shared).iter();
+        let is_news = ends.fold(false, |any, it| task.acquire(it, Strength::Observed) | any);
         self.demand.note(is_news);
         is_news
     }
@@ -138,24 +144,14 @@ impl Lock {
     /// Adds what [`Self::follow`] would teach the task.
     #[inline]
     pub(crate) fn teach(&self, task: &Task, shared: bool, known: &mut Knowledge) {
-        if self.latest != Some(place_of(task)) {
-            let ends = self.ends[..2 - usize::from(shared)].iter();
-            (ends.filter(|it| !task.follows(it)))
-                .for_each(|it| it.teach(known, Strength::Observed));
-        }
+        let ends = self.ends_before(task, shared).iter();
+        (ends.filter(|it| !task.follows(it))).for_each(|it| it.teach(known, Strength::Observed));
     }
 
-    /// Call [`Task::mark_release`] before the task goes on.
     #[inline]
-    pub(crate) fn leave<L>(
-        &mut self,
-        section: &Section<L>,
-        (task, outer): (&Task, &Knowledge),
-        precision: Precision,
-    ) {
-        let ends = &mut self.ends[usize::from(section.shared)];
-        ends.add_past_of(task, precision, Strength::Observed);
-        ends.add_observed(outer);
+    pub(crate) fn leave<L>(&mut self, section: &Section<L>, task: &Task, sending: &Sending) {
+        let precision = sending.precision;
+        self.ends[usize::from(section.shared)].add_release(task, sending, Strength::Observed);
         let is_open = section.has_released || section.spawned_from.is_some();
         let knows_all = section.need == Need::Nothing && !(section.shared || is_open);
         let is_named = precision != Precision::Coarse;
@@ -183,13 +179,8 @@ impl Lock {
     }
 
     /// A task lets go of the lock for another that took it.
-    pub(crate) fn leave_for_other(
-        &mut self,
-        (task, outer): (&Task, &Knowledge),
-        precision: Precision,
-    ) {
-        self.ends[0].add_past_of(task, precision, Strength::Observed);
-        self.ends[0].add_observed(outer);
+    pub(crate) fn leave_for_other(&mut self, task: &Task, sending: &Sending) {
+        self.ends[0].add_release(task, sending, Strength::Observed);
         (self.is_opaque, self.latest) = (true, None);
         self.requests.get_or_insert_default().change_hands();
     }

@@ -22,6 +22,13 @@ pub enum Precision {
     Coarse,
 }
 
+/// A release that is about to be made. Call [`Task::mark_release`] once messages have it.
+pub(crate) struct Sending {
+    pub precision: Precision,
+    /// The earlier sections of the locks that the task holds. Whoever acquires follows those too.
+    pub earlier_sections: Knowledge,
+}
+
 /// The past of one or more releases.
 #[derive(Clone, Default)]
 pub struct Message {
@@ -69,8 +76,15 @@ impl Message {
         self.add(task.epoch(), strength);
     }
 
-    /// Like [`Self::add_past_of`], in place of all that the message held.
-    pub(crate) fn set_to_past_of(&mut self, task: &Task, precision: Precision) {
+    #[inline]
+    pub(crate) fn add_release(&mut self, task: &Task, sending: &Sending, strength: Strength) {
+        self.add_past_of(task, sending.precision, strength);
+        self.add_observed(&sending.earlier_sections);
+    }
+
+    /// Like [`Self::add_release`], in place of all that the message held.
+    pub(crate) fn set_to_release(&mut self, task: &Task, sending: &Sending) {
+        let precision = sending.precision;
         // What is about to be added again stays, since counting references is costly.
         self.recent.retain(|epoch| {
             precision != Precision::Coarse && epoch.as_ref().shares_node_with(task.epoch())
@@ -79,13 +93,7 @@ impl Message {
             self.known = Knowledge::new();
         }
         (self.has_older, self.has_unticked) = (false, false);
-        self.add_past_of(task, precision, Strength::Observed);
-    }
-
-    /// Adds what the task has acquired, but not its own moments.
-    pub(crate) fn add_knowledge_of(&mut self, task: &Task) {
-        self.known.join_as(&task.now.known, Strength::Observed);
-        crate::update(&mut self.has_older, |_| true);
+        self.add_release(task, sending, Strength::Observed);
     }
 
     /// Adds what precedes an acquire in this run, though not the task that released.

@@ -8,6 +8,7 @@ mod task;
 
 pub use group::Group;
 pub use iteration::{SpareNode, Step};
+pub(crate) use message::Sending;
 pub use message::{Message, Precision};
 pub use scope::Scope;
 pub use task::Task;

@@ -3,14 +3,17 @@
 use std::ffi::c_int;
 
 use super::objects::using;
-use crate::adapters::caller::{Caller, polling};
+use crate::adapters::caller::Caller;
 use crate::adapters::libc::original;
 use crate::events::{self, EdgeKind};
 use crate::platform::{barrier_round, interceptor};
 
 fn waited(semaphore: usize, pc: usize, result: c_int) -> c_int {
-    polling(pc);
-    if result == 0 && Caller::at(pc) != Caller::Runtime {
+    if Caller::at(pc) == Caller::Runtime {
+        return result;
+    }
+    events::poll();
+    if result == 0 {
         events::observe(original(semaphore), EdgeKind::Message, pc);
         using(semaphore, pc);
     }
