@@ -10,6 +10,7 @@ use crate::order::Time;
 /// In a longer list, it looks only at the words that concern it, and at the first, which may cover it.
 const SHORT: usize = 12;
 const FIRST: usize = 3;
+const RUN: usize = 16;
 /// Beside its word that has forgotten its locks, a task keeps this many with their own.
 const EXACT_LOCKSETS: usize = 2;
 /// A longer list is one of many tasks.
@@ -27,12 +28,12 @@ struct Changes {
 
 impl<L, S: Source> Probe<'_, L, S> {
     /// The list may end up with fewer than three words. One that is full is due to be pruned, so
-    /// nothing is added to it.
+    /// nothing is added to it. `hint` is where the task last had a word, and may be anything.
     #[inline(always)]
-    pub fn check_list(mut self, list: &mut Words) -> Option<()> {
+    pub fn check_list(mut self, list: &mut Words, hint: &mut u16) -> Option<()> {
         let is_full = list.len() == list.capacity();
         let words = list.as_mut_slice();
-        if !self.position.follows_lockset() && self.renew(words).is_some() {
+        if !self.position.follows_lockset() && self.renew(words, hint).is_some() {
             return Some(());
         }
         let changes = self.survey(words)?;
@@ -68,18 +69,16 @@ impl<L, S: Source> Probe<'_, L, S> {
 
     /// Puts the access in place of its task's last one of that kind, if the list would not shrink.
     #[inline(always)]
-    fn renew(&mut self, words: &mut [Word]) -> Option<()> {
-        let own = words.iter().rposition(|it| it.is_like(self.word))?;
-        let concerning = self.concerning();
-        // A pass with no branch is enough where many threads only read, or only add atomically.
-        let all = || Word(words.iter().fold(0, |all, it| all | it.0));
-        if words.len() <= SHORT || all().has_any(concerning) {
-            for (index, &other) in words.iter().enumerate() {
-                if other.has_any(concerning) && index != own {
-                    matches!(self.fate(other)?, Fate::Stays).then_some(())?;
-                }
-            }
-        }
+    fn renew(&mut self, words: &mut [Word], hint: &mut u16) -> Option<()> {
+        let is_own = |word: Word| word.is_like(self.word);
+        let own = match words.get(usize::from(*hint)) {
+            Some(&word) if is_own(word) => usize::from(*hint),
+            _ => words.iter().rposition(|&word| is_own(word))?,
+        };
+        *hint = own as u16;
+        for_each_with(words, self.concerning(), |index, other| {
+            (index == own || self.fate(other)? == Fate::Stays).then_some(())
+        })?;
         words[own] = self.word.deciding_if(words[own].decides());
         Some(())
     }
@@ -87,25 +86,33 @@ impl<L, S: Source> Probe<'_, L, S> {
     #[inline(always)]
     fn survey(&mut self, words: &[Word]) -> Option<Changes> {
         let (concerning, mut changes) = (self.concerning(), Changes::default());
-        let looked_at = if words.len() <= SHORT { SHORT } else { FIRST };
-        for (index, &other) in words.iter().enumerate() {
-            let is_own = other.moment().base() == self.word.moment().base();
-            if !(index < looked_at || is_own || other.has_any(concerning)) {
-                self.has_left_open = true;
-                continue;
-            }
+        let looked_at = if words.len() <= SHORT {
+            words.len()
+        } else {
+            FIRST
+        };
+        self.has_left_open |= looked_at < words.len();
+        let (first, rest) = words.split_at(looked_at);
+        let mut meet = |index: usize, other: Word| {
             let mask = match self.fate(other)? {
-                Fate::Stays if self.word.joined_with(other).is_none() => continue,
+                Fate::Stays if self.word.joined_with(other).is_none() => return Some(()),
                 Fate::Covers => {
                     changes.is_covered = true;
-                    continue;
+                    return Some(());
                 }
                 Fate::Stays => &mut changes.joined,
                 Fate::Replaced => &mut changes.replaced,
                 Fate::Overtaken => &mut changes.overtaken,
             };
             *mask |= 1u64.checked_shl(index as u32)?;
+            Some(())
+        };
+        for (index, &other) in first.iter().enumerate() {
+            meet(index, other)?;
         }
+        for_each_with(rest, concerning, |index, other| {
+            meet(looked_at + index, other)
+        })?;
         Some(changes)
     }
 
@@ -165,4 +172,26 @@ impl<L, S: Source> Probe<'_, L, S> {
             list.push(new.witness.as_witness());
         }
     }
+}
+
+/// Visits the words that have any of `bits`. Where many threads only read, those are few, and one test
+/// passes over several.
+#[inline(always)]
+fn for_each_with(
+    words: &[Word],
+    bits: u64,
+    mut visit: impl FnMut(usize, Word) -> Option<()>,
+) -> Option<()> {
+    let mut index = 0;
+    while let Some(&word) = words.get(index) {
+        if word.has_any(bits) {
+            visit(index, word)?;
+        } else if let Some(run) = words[index..].first_chunk::<RUN>()
+            && !Word(run.iter().fold(0, |all, it| all | it.0)).has_any(bits)
+        {
+            index += RUN - 1;
+        }
+        index += 1;
+    }
+    Some(())
 }

@@ -1,6 +1,6 @@
 //! All that the fast path takes from a task, between two of its events.
 
-use super::Task;
+use super::{Relations, Task};
 use crate::fold;
 use crate::history::{Bases, Draft, Kind, Label, Moment};
 use crate::sync::SharedLock;
@@ -61,7 +61,7 @@ impl<L: SharedLock> Task<L> {
     pub fn position(
         &mut self,
         task: u64,
-        known: &mut Positions,
+        (known, relations): (&mut Positions, &mut Relations),
         bases: &mut impl Bases,
     ) -> Option<Position> {
         if self.epoch().time.iteration() != 0 {
@@ -85,6 +85,7 @@ impl<L: SharedLock> Task<L> {
             followed_locks: 0,
             lock_mask: u64::from(!locks.is_empty()).wrapping_neg(),
         });
+        relations.add_own(&position, Moment::start_of_base(epoch.time));
         let key = self.key_of_base(task);
         known.0[key as usize % CACHED] = Some((key, position));
         Some(position)

@@ -73,6 +73,22 @@ impl Default for Relations {
     }
 }
 
+impl Relations {
+    /// For the base of a position that is new, which the task is about to meet.
+    #[inline]
+    pub(super) fn add_own(&mut self, position: &Position, start: Time) {
+        let word = Word::NONE.at(position.moment);
+        self.0[index_of(word)] = Relation {
+            key: key_of(word, position),
+            locks: position.locks,
+            own_start: start,
+            guaranteed: u16::MAX,
+            certain: u16::MAX,
+            flags: OWN,
+        };
+    }
+}
+
 #[inline(always)]
 fn index_of(word: Word) -> usize {
     word.moment().base() as usize % CACHED

@@ -8,7 +8,7 @@ use crate::locks::{Guard, Lockset};
 use crate::order::{Order, Point};
 use crate::sync::SharedLock;
 
-/// Of the entries that neither conflict nor are its own, an access looks at this many.
+/// Of the entries that are not its own, and can neither race with it nor bring it an edge, an access looks at this many.
 const BYSTANDERS: u32 = 3;
 
 /// What an access did.
@@ -69,7 +69,16 @@ impl<L: SharedLock> Task<L> {
             }
             let conflicts = word.conflicts_with(visitor.word);
             let search = search.filter(|it| conflicts || it.minds(word.writes(), word.decides()));
-            if !conflicts && search.is_none() && Some(word.moment().base()) != own_base {
+            let is_under_same_locks = || {
+                locks.excludes_itself()
+                    && bases.get(word.moment().base()).as_draft().locks.hash() == locks.hash()
+                    && !search.is_some_and(|it| it.minds(word.writes(), word.decides()))
+            };
+            let is_harmless = match conflicts {
+                true => own_base.is_some() && is_under_same_locks(),
+                false => search.is_none(),
+            };
+            if is_harmless && Some(word.moment().base()) != own_base {
                 if bystanders == 0 {
                     continue;
                 }

@@ -97,6 +97,17 @@ impl Budget {
     };
     pub const UNLIMITED: Self = Self::of(u64::MAX);
 
+    /// The usual budget of a thread that starts beside so many others. Exact releases make clocks and
+    /// histories longer, so a large team does not get many more than a small one.
+    pub fn beside(threads: usize) -> Self {
+        let share = |all: u64| all >> (2 * (threads / 2).max(1).ilog2()).min(4);
+        Self {
+            per_thread: share(Self::USUAL.per_thread),
+            per_construct: share(Self::USUAL.per_construct),
+            ..Self::USUAL
+        }
+    }
+
     pub const fn of(releases: u64) -> Self {
         Self {
             per_thread: releases,

@@ -67,7 +67,7 @@ fn check_fast<L>(probe: Probe<L, impl Source>, words: &mut Words) -> Option<()> 
             // In a copy, so that the list itself still fills up and is pruned.
             let mut new = Words::with_capacity(words.len() + 1);
             new.extend_from_slice(words);
-            probe.check_list(&mut new)?;
+            probe.check_list(&mut new, &mut 1)?;
             *words = Words::from_slice(&new);
             return Some(());
         }
@@ -141,7 +141,7 @@ impl Shadow {
             .and_then(|number| {
                 let name = mix(self.era + 1, number as u64);
                 let known = task.known_position(name, positions);
-                known.or_else(|| task.position(name, positions, &mut table))
+                known.or_else(|| task.position(name, (positions, relations), &mut table))
             });
         let change = position.and_then(|position: Position| {
             let label = access.label;

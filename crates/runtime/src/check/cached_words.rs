@@ -3,12 +3,14 @@
 //! Each shape of history has a function of its own, which keeps few values alive. What one cannot
 //! settle is checked again from the start, so a failure may come at any point.
 
+use std::ops::Range;
+
 use fastracer_core::detector::{Change, Position, Probe, Relations};
 use fastracer_core::history::{Label, Word};
 
 use super::ranges::first_bytes;
 use super::{slow, words};
-use crate::base::{Op, code};
+use crate::base::{Op, Source, code};
 use crate::shadow::chunk::Chunk;
 use crate::shadow::objects::LockRef;
 use crate::shadow::words::{MORE, Slot, Snapshot, WORD, first, is_busy, is_word};
@@ -113,7 +115,7 @@ impl Visit<'_> {
         held.edit_list(
             old.cell,
             #[inline(always)]
-            |list| probe.check_list(list),
+            |list| probe.check_list(list, self.caches.hints.at(slot.address)),
             |list| self.caches.spare_lists.put(list),
         )?;
         self.note_checked(slot, bytes);
@@ -213,26 +215,60 @@ pub extern "C" fn in_runtime(address: usize, pc: usize, size: usize, op: Op, byt
     }
 }
 
+/// What an access made of the last slot, which its neighbour often equals.
+type Known = Option<((Snapshot, u8), Snapshot)>;
+
 /// Checks the first granules of a range within one page. Returns where they end.
-#[inline(never)]
-pub extern "C" fn in_range<const OP: u8>(
-    mut address: usize,
-    end: usize,
-    pc: usize,
+#[inline(always)]
+pub fn in_range(
     thread: &Thread,
     chunk: &'static Chunk,
+    range: Range<usize>,
+    source: Source,
 ) -> usize {
-    let op = const { Op::numbered(OP) };
+    in_pieces(thread, chunk, (range.clone(), 0, range.start), source)
+}
+
+/// The same for that piece, and for those at each `step` from it that start no later than `last`.
+#[inline(always)]
+pub fn in_pieces(
+    thread: &Thread,
+    chunk: &'static Chunk,
+    (Range { start, end }, step, last): (Range<usize>, usize, usize),
+    Source { op, pc, .. }: Source,
+) -> usize {
+    let check = match op {
+        _ if !thread.may_visit() => return start,
+        Op::Read => pieces::<{ Op::Read as u8 }>,
+        Op::Write => pieces::<{ Op::Write as u8 }>,
+        Op::Update => pieces::<{ Op::Update as u8 }>,
+        Op::BlindRead => pieces::<{ Op::BlindRead as u8 }>,
+        Op::Free => pieces::<{ Op::Free as u8 }>,
+        _ => return start,
+    };
+    check(start, end - start, pc, step, last, chunk)
+}
+
+#[inline(never)]
+extern "C" fn pieces<const OP: u8>(
+    mut piece: usize,
+    len: usize,
+    pc: usize,
+    step: usize,
+    last: usize,
+    chunk: &'static Chunk,
+) -> usize {
+    let (thread, op) = (thread::current(), const { Op::numbered(OP) });
+    let mut address = piece;
     let is_done = visit(
         thread,
         (op, pc),
         true,
         #[inline(always)]
         |mut visit| {
-            // What it made of the last slot, which its neighbour often equals.
-            let mut known = None;
-            while address < end {
-                let (slot, bytes) = (Slot { chunk, address }, first_bytes(address, end));
+            let mut known: Known = None;
+            loop {
+                let (slot, bytes) = (Slot { chunk, address }, first_bytes(address, piece + len));
                 let old = slot.with_second(slot.read_cell());
                 match known {
                     _ if is_word(old.cell) && thread.present.covers(op, bytes, old.cell) => {}
@@ -245,8 +281,14 @@ pub extern "C" fn in_range<const OP: u8>(
                     }
                 }
                 address = (address | (GRANULE - 1)) + 1;
+                if address >= piece + len {
+                    if last - piece < step.max(1) {
+                        return Some(());
+                    }
+                    piece += step;
+                    address = piece;
+                }
             }
-            Some(())
         },
     );
     if !is_done {

@@ -8,7 +8,7 @@ use super::{cached_words, ranges, slow};
 use crate::base::Op;
 use crate::shadow::bytes_of;
 use crate::shadow::chunk::Chunk;
-use crate::shadow::words::{MORE, Slot, Snapshot, is_word};
+use crate::shadow::words::{MORE, Slot, Snapshot, is_busy, is_word};
 use crate::shadow::{GRANULE, cell};
 use crate::thread::cache::{Query, UNCHANGED};
 use crate::thread::{self, Thread};
@@ -65,7 +65,7 @@ fn in_words<const SIZE: usize, const OP: u8>(
         return cached_words::in_word::<SIZE, OP>(address, pc, thread, chunk, cell, 0);
     }
     let old = Slot { chunk, address }.with_second(cell);
-    if old.has_list() || thread.present.minds_others() {
+    if old.has_list() || is_busy(cell) || thread.present.minds_others() {
         return unless_checked::<SIZE, OP>(address, pc, thread, chunk, cell, old.second);
     }
     let (op, bytes) = (const { Op::numbered(OP) }, bytes_of(address, SIZE));

@@ -46,7 +46,7 @@ pub fn check(
     let probe = Probe::new(&local.context, position, inquiry, label);
     let mut new = None;
     if old.has_list() {
-        local.counts.visited += in_list(probe, slot, old)? as u64;
+        local.counts.visited += in_list(probe, (slot, old), caches.hints.at(slot.address))? as u64;
     } else {
         let second = (history.cell & MORE != 0).then_some(Word(history.second));
         let change = match is_word(history.cell) {
@@ -104,7 +104,8 @@ fn find_position(entered: &mut Entered, task: &mut Task) -> bool {
     let (thread, marks, local) = (entered.thread, Marks::NONE, &mut **entered);
     // SAFETY: the thread stays in the runtime.
     let mut bases = unsafe { BasesIn::new(&mut local.interner, &marks, thread.present.get()) };
-    let known = &mut local.word_caches.get_or_insert_default().positions;
+    let caches = local.word_caches.get_or_insert_default();
+    let known = (&mut caches.positions, &mut caches.relations);
     let position = task.core.position(task.key_of_node(), known, &mut bases);
     task.accessed |= position.is_some();
     entered.note_costly_access();
@@ -114,11 +115,15 @@ fn find_position(entered: &mut Entered, task: &mut Task) -> bool {
 
 /// Returns how long the list was.
 #[inline(never)]
-fn in_list(probe: Probe<LockRef, impl Facts>, slot: Slot, old: Snapshot) -> Option<usize> {
+fn in_list(
+    probe: Probe<LockRef, impl Facts>,
+    (slot, old): (Slot, Snapshot),
+    hint: &mut u16,
+) -> Option<usize> {
     let held = slot.hold(old)?;
     let mut list = held.take_list(old.cell);
     let len = list.len();
-    let checked = probe.check_list(&mut list);
+    let checked = probe.check_list(&mut list, hint);
     held.put_list(list);
     checked.map(|()| len)
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::atomic::Ordering::{Acquire, Release};
 
-use super::cached_words::{self, in_range};
+use super::cached_words;
 use super::holder::Holder;
 use super::slow;
 use super::sweep::Sweep;
@@ -91,15 +91,7 @@ extern "C" fn short(
     let thread = thread::current();
     let (mut old, mut bytes);
     loop {
-        if thread.may_visit() {
-            address = match op {
-                Op::Read => in_range::<{ Op::Read as u8 }>(address, end, pc, thread, chunk),
-                Op::Write => in_range::<{ Op::Write as u8 }>(address, end, pc, thread, chunk),
-                Op::Update => in_range::<{ Op::Update as u8 }>(address, end, pc, thread, chunk),
-                Op::Free => in_range::<{ Op::Free as u8 }>(address, end, pc, thread, chunk),
-                _ => address,
-            };
-        }
+        address = cached_words::in_range(thread, chunk, address..end, Source { op, pc, size });
         if address >= end {
             return;
         }
@@ -111,6 +103,9 @@ extern "C" fn short(
             cached_words::in_runtime(address, pc, size, op, bytes);
         }
         address = (address | (GRANULE - 1)) + 1;
+        if address >= end {
+            return;
+        }
     }
     // SAFETY: the thread's directory found a chunk.
     let query = unsafe { Query::new(thread, thread.task_key.get(), pc, op) };

@@ -5,11 +5,12 @@ use std::sync::atomic::Ordering::{Acquire, Release};
 
 use super::holder::Holder;
 use super::ranges::{self, first_bytes};
-use super::slow;
+use super::{cached_words, slow};
 use crate::base::Source;
 use crate::shadow::GRANULE;
 use crate::shadow::cell::{self, ELSEWHERE};
 use crate::shadow::chunk::{CHUNK, Chunk, PAGE};
+use crate::shadow::words::is_word;
 use crate::thread::cache::{Query, UNCHANGED};
 use crate::thread::{self, Thread, repeats};
 
@@ -118,6 +119,19 @@ fn check_apart(start: usize, len: usize, step: usize, count: usize, &source: &So
         if let Some(chunk) =
             chunk.filter(|_| len <= WIDEST && piece.saturating_add(2 * step) <= last)
         {
+            let final_piece = last.min(piece.saturating_add((left - 1).saturating_mul(step)));
+            // States are left to sweeps, which change a page of them at once.
+            if is_word(chunk.cell(piece).load(Acquire)) {
+                let pieces = (piece..piece + len, step, final_piece);
+                let reached =
+                    cached_words::in_pieces(thread, chunk, pieces, source).min(final_piece + len);
+                let done = ((reached - piece + step - len) / step).min(left);
+                if done == 0 {
+                    ranges::contiguous(piece, len, pc, size, op);
+                }
+                (piece, left) = (piece.saturating_add(done.max(1) * step), left - done.max(1));
+                continue;
+            }
             let mut page = Page {
                 chunk,
                 source,

@@ -21,6 +21,9 @@ const ALLOWANCE: u32 = 24;
 const TIME_OUT_COST: u32 = 9;
 /// After this many arrivals at a side, ever fewer are held, so that late ones get their turn.
 const EAGER_ARRIVALS: u64 = 4;
+/// An access at a later clock may be one of thousands at its instruction. The allowance is then kept
+/// for the one at that very clock.
+const LATE: u64 = 256;
 /// How much more often the earlier side may be delayed than the later is held.
 const DELAYS_PER_HOLD: u32 = 16;
 
@@ -464,6 +467,14 @@ impl Trial {
         let Some(side) = side else { return false };
         self.arrivals[side] += u64::from(!arrival.was_held);
         let count = self.arrivals[side];
-        count <= EAGER_ARRIVALS || count.is_power_of_two() || arrival.was_held
+        let is_sampled = count <= EAGER_ARRIVALS || count.is_power_of_two();
+        let Side { task, clock, .. } = *[&self.target.earlier, &self.target.later][side];
+        let is_late = clock > LATE && !Self::is_for_any_instance();
+        let is_very_instance = (arrival.identity.task, arrival.identity.clock) == (task, clock);
+        match is_late {
+            true if is_very_instance => true,
+            true if self.spent >= TIME_OUT_COST => false,
+            _ => is_sampled || arrival.was_held,
+        }
     }
 }

@@ -166,7 +166,7 @@ impl Local {
         let thread = Class::Thread.lock(THREADS.fetch_add(1, Relaxed));
         let budget = match options.split {
             Split::Full => Budget::UNLIMITED,
-            _ => Budget::USUAL,
+            _ => Budget::beside(super::world::thread_count()),
         };
         Self {
             activation: Activation::new(null_mut(), stack.shared_from),

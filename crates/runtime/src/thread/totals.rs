@@ -25,7 +25,8 @@ pub fn totals() -> Totals {
         ];
     }
     Totals {
-        tasks: counts.tasks,
+        // The child of a fork goes on with a task that it may not have counted.
+        tasks: counts.tasks.max(1),
         reads: counts.reads,
         writes: counts.writes,
         details,

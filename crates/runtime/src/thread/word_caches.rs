@@ -3,10 +3,11 @@
 use fastracer_core::detector::{Positions, Relations};
 use fastracer_core::history::Words;
 
-use crate::shadow::cell;
 use crate::shadow::words::Snapshot;
+use crate::shadow::{GRANULE, cell};
 
 const CONVERSIONS: usize = 32;
+const HINTS: usize = 512;
 const SPARE_LISTS: usize = 8;
 
 #[derive(Default)]
@@ -15,6 +16,23 @@ pub struct WordCaches {
     pub positions: Positions,
     pub conversions: Conversions,
     pub spare_lists: SpareLists,
+    pub hints: Hints,
+}
+
+/// Where the thread last had its word in the lists of some granules.
+pub struct Hints([u16; HINTS]);
+
+impl Default for Hints {
+    fn default() -> Self {
+        Self([0; HINTS])
+    }
+}
+
+impl Hints {
+    #[inline(always)]
+    pub fn at(&mut self, address: usize) -> &mut u16 {
+        &mut self.0[address / GRANULE % HINTS]
+    }
 }
 
 /// The histories of some states, as words.
