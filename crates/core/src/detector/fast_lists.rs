@@ -76,9 +76,12 @@ impl<L, S: Source> Probe<'_, L, S> {
             _ => words.iter().rposition(|&word| is_own(word))?,
         };
         *hint = own as u16;
-        for_each_with(words, self.concerning(), |index, other| {
-            (index == own || self.fate(other)? == Fate::Stays).then_some(())
-        })?;
+        for_each_with(
+            words,
+            self.concerning(),
+            #[inline(always)]
+            |index, other| (index == own || self.fate(other)? == Fate::Stays).then_some(()),
+        )?;
         words[own] = self.word.deciding_if(words[own].decides());
         Some(())
     }
@@ -93,26 +96,27 @@ impl<L, S: Source> Probe<'_, L, S> {
         };
         self.has_left_open |= looked_at < words.len();
         let (first, rest) = words.split_at(looked_at);
-        let mut meet = |index: usize, other: Word| {
-            let mask = match self.fate(other)? {
-                Fate::Stays if self.word.joined_with(other).is_none() => return Some(()),
-                Fate::Covers => {
-                    changes.is_covered = true;
-                    return Some(());
-                }
-                Fate::Stays => &mut changes.joined,
-                Fate::Replaced => &mut changes.replaced,
-                Fate::Overtaken => &mut changes.overtaken,
-            };
-            *mask |= 1u64.checked_shl(index as u32)?;
-            Some(())
-        };
-        for (index, &other) in first.iter().enumerate() {
-            meet(index, other)?;
+        for (start, part, bits) in [(0, first, u64::MAX), (looked_at, rest, concerning)] {
+            for_each_with(
+                part,
+                bits,
+                #[inline(always)]
+                |index, other| {
+                    let mask = match self.fate(other)? {
+                        Fate::Stays if self.word.joined_with(other).is_none() => return Some(()),
+                        Fate::Covers => {
+                            changes.is_covered = true;
+                            return Some(());
+                        }
+                        Fate::Stays => &mut changes.joined,
+                        Fate::Replaced => &mut changes.replaced,
+                        Fate::Overtaken => &mut changes.overtaken,
+                    };
+                    *mask |= 1u64.checked_shl((start + index) as u32)?;
+                    Some(())
+                },
+            )?;
         }
-        for_each_with(rest, concerning, |index, other| {
-            meet(looked_at + index, other)
-        })?;
         Some(changes)
     }
 
@@ -182,16 +186,17 @@ fn for_each_with(
     bits: u64,
     mut visit: impl FnMut(usize, Word) -> Option<()>,
 ) -> Option<()> {
-    let mut index = 0;
-    while let Some(&word) = words.get(index) {
-        if word.has_any(bits) {
-            visit(index, word)?;
-        } else if let Some(run) = words[index..].first_chunk::<RUN>()
-            && !Word(run.iter().fold(0, |all, it| all | it.0)).has_any(bits)
-        {
-            index += RUN - 1;
+    let mut start = 0;
+    while start < words.len() {
+        let run = words[start..].first_chunk::<RUN>();
+        if run.is_none_or(|run| Word(run.iter().fold(0, |all, it| all | it.0)).has_any(bits)) {
+            for (index, &word) in words.iter().enumerate().skip(start).take(RUN) {
+                if word.has_any(bits) {
+                    visit(index, word)?;
+                }
+            }
         }
-        index += 1;
+        start += RUN;
     }
     Some(())
 }

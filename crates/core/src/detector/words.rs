@@ -61,7 +61,7 @@ impl<L: SharedLock> Task<L> {
         let is_full = words.len() == words.capacity();
         let own_base = (words.len() > BYSTANDERS as usize).then(|| bases.moment_of(later).base());
         let mut bystanders = if is_full { u32::MAX } else { BYSTANDERS };
-        let mut inherited = None;
+        let (mut inherited, is_iteration) = (None, later.epoch.time.iteration() != 0);
         for index in 0..words.len() {
             let word = words[index];
             if word.bytes() & later.label.bytes == 0 {
@@ -69,20 +69,28 @@ impl<L: SharedLock> Task<L> {
             }
             let conflicts = word.conflicts_with(visitor.word);
             let search = search.filter(|it| conflicts || it.minds(word.writes(), word.decides()));
-            let is_under_same_locks = || {
-                locks.excludes_itself()
-                    && bases.get(word.moment().base()).as_draft().locks.hash() == locks.hash()
-                    && !search.is_some_and(|it| it.minds(word.writes(), word.decides()))
-            };
+            let base = || bases.get(word.moment().base()).as_draft();
             let is_harmless = match conflicts {
-                true => own_base.is_some() && is_under_same_locks(),
+                true => {
+                    own_base.is_some()
+                        && locks.excludes_itself()
+                        && !search.is_some_and(|it| it.minds(word.writes(), word.decides()))
+                        && base().locks.hash() == locks.hash()
+                }
                 false => search.is_none(),
             };
             if is_harmless && Some(word.moment().base()) != own_base {
-                if bystanders == 0 {
+                // Each member of a team has a word, and only its own covers an iteration.
+                let may_cover = || {
+                    is_iteration
+                        && visitor.uncovered != 0
+                        && word.may_stand_for(visitor.word)
+                        && base().epoch.shares_bag_with(later.epoch)
+                };
+                if bystanders == 0 && !may_cover() {
                     continue;
                 }
-                bystanders -= 1;
+                bystanders = bystanders.saturating_sub(1);
             }
             let earlier = word.entry(bases);
             let mut order = None;

@@ -167,7 +167,8 @@ impl Entered {
     pub fn note_costly_access(&mut self) {
         let (releases, tasks) = (self.context.exact_releases(), self.waits.created);
         let accesses = self.thread.accesses.get();
-        self.form.note_miss(accesses, releases, tasks);
+        let in_loop = self.thread.iteration.get() != 0;
+        self.form.note_miss(accesses, (releases, tasks), in_loop);
     }
 
     /// An access has changed what the task holds or follows.

@@ -5,6 +5,8 @@
 const WINDOW: u32 = 128;
 /// States pay from this many accesses for each miss.
 const ACCESSES_PER_MISS: u64 = 24;
+/// The same in a loop, where words have no fast path.
+const ACCESSES_PER_MISS_IN_LOOP: u64 = 2;
 /// Other misses end once the cache is warm, so releases count only if one comes for this many.
 const MISSES_PER_RELEASE: u64 = 128;
 /// The same for the tasks that it spawns.
@@ -21,6 +23,8 @@ pub struct Form {
     releases: u64,
     tasks: u32,
     misses: u32,
+    /// How many accesses would make up for those.
+    cost: u64,
 }
 
 impl Form {
@@ -32,6 +36,7 @@ impl Form {
             releases: 0,
             tasks: 0,
             misses: 0,
+            cost: 0,
         }
     }
 
@@ -43,9 +48,13 @@ impl Form {
 
     /// Call this for each miss, and each state that is made of words.
     #[inline(always)]
-    pub fn note_miss(&mut self, accesses: u64, releases: u64, tasks: u32) {
+    pub fn note_miss(&mut self, accesses: u64, (releases, tasks): (u64, u32), in_loop: bool) {
         if !self.prefers_words(accesses) {
             self.misses += 1;
+            self.cost += match in_loop {
+                true => ACCESSES_PER_MISS_IN_LOOP,
+                false => ACCESSES_PER_MISS,
+            };
             match self.misses {
                 1 => (self.releases, self.tasks) = (releases, tasks),
                 WINDOW => self.review(
@@ -60,7 +69,7 @@ impl Form {
 
     fn review(&mut self, accesses: u64, releases: u64, tasks: u32) {
         let misses = u64::from(WINDOW);
-        if accesses - self.window_start < misses * ACCESSES_PER_MISS
+        if accesses - self.window_start < std::mem::take(&mut self.cost)
             && releases * MISSES_PER_RELEASE + u64::from(tasks) * MISSES_PER_TASK >= misses
         {
             self.words_until = accesses + self.spell;
@@ -78,11 +87,11 @@ mod tests {
 
     /// How many of a million accesses are stored as words, if every `period`th misses otherwise,
     /// and a release and a spawn come after so many.
-    fn words_among_a_million(period: u64, epoch: u64, task: u64) -> usize {
+    fn words_among_a_million(period: u64, epoch: u64, task: u64, in_loop: bool) -> usize {
         let mut form = Form::new();
         let is_word = |&access: &u64| {
             if access % period == 0 {
-                form.note_miss(access, access / epoch, (access / task) as u32);
+                form.note_miss(access, (access / epoch, (access / task) as u32), in_loop);
             }
             form.prefers_words(access)
         };
@@ -91,9 +100,10 @@ mod tests {
 
     #[test]
     fn the_cheaper_form_wins() {
-        assert!(words_among_a_million(4, 20, u64::MAX) > 990_000);
-        assert!(words_among_a_million(4, u64::MAX, 20) > 990_000);
-        assert_eq!(words_among_a_million(100, 20, 20), 0);
-        assert_eq!(words_among_a_million(4, u64::MAX, 1000), 0);
+        assert!(words_among_a_million(4, 20, u64::MAX, false) > 990_000);
+        assert!(words_among_a_million(4, u64::MAX, 20, false) > 990_000);
+        assert_eq!(words_among_a_million(4, 20, 20, true), 0);
+        assert_eq!(words_among_a_million(100, 20, 20, false), 0);
+        assert_eq!(words_among_a_million(4, u64::MAX, 1000, false), 0);
     }
 }
