@@ -96,20 +96,26 @@ fn no_thread_is_inside_a_closed_gate() {
         let gate = leak(gate::Gate::new());
         gate.set_can_fence_others(false);
         let passes = leak([gate::Pass::new(), gate::Pass::new()]);
-        let collecting = leak(AtomicBool::new(false));
+        // Odd during a collection.
+        let steps = leak(AtomicU64::new(0));
         let threads = passes.each_ref().map(|pass| {
             thread::spawn(move || {
                 for _ in 0..2 {
-                    gate.enter(pass, || {});
-                    assert!(!collecting.load(SeqCst));
+                    let opening = gate.enter(pass, || {});
+                    let seen = steps.load(SeqCst);
+                    assert!(seen.is_multiple_of(2));
+                    pass.leave();
+                    if gate.enter_again(pass, opening) {
+                        assert_eq!(steps.load(SeqCst), seen);
+                    }
                     pass.leave();
                 }
             })
         });
         for _ in 0..2 {
             gate.close(passes.iter());
-            collecting.store(true, SeqCst);
-            collecting.store(false, SeqCst);
+            steps.fetch_add(1, SeqCst);
+            steps.fetch_add(1, SeqCst);
             gate.open();
         }
         for thread in threads {

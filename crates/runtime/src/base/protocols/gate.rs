@@ -62,7 +62,7 @@ impl Gate {
             fence(SeqCst)
         }
         match self.turns.load(Acquire) {
-            turns if turns % 2 == 0 => Opening(turns),
+            turns if turns.is_multiple_of(2) => Opening(turns),
             _ => self.enter_later(pass, meanwhile),
         }
     }
@@ -73,7 +73,7 @@ impl Gate {
         pass.leave();
         wait_until(|| {
             meanwhile();
-            self.turns.load(Acquire) % 2 == 0
+            self.turns.load(Acquire).is_multiple_of(2)
         });
         self.enter(pass, meanwhile)
     }
