@@ -97,7 +97,12 @@ impl<L: SharedLock> Task<L> {
             return false;
         }
         if operation.acquires {
-            return self.acquire(context, variable, Strength::Observed);
+            // Compiled code tests the guard of an initialiser by itself, and calls in if that is not done.
+            let strength = match variable.message.has_initialiser() {
+                true => Strength::Guaranteed,
+                false => Strength::Observed,
+            };
+            return self.acquire(context, variable, strength);
         }
         (self.fences.get_or_insert_default().loaded).merge(&variable.message);
         false

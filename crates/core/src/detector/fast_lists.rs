@@ -21,7 +21,7 @@ const MANY_LOCKSETS: usize = 48;
 struct Changes {
     replaced: u64,
     overtaken: u64,
-    /// They differ from its own only in their bytes.
+    /// They differ from its own only in their bytes, or are witnesses.
     joined: u64,
     is_covered: bool,
 }
@@ -103,7 +103,7 @@ impl<L, S: Source> Probe<'_, L, S> {
                 #[inline(always)]
                 |index, other| {
                     let mask = match self.fate(other)? {
-                        Fate::Stays if self.word.joined_with(other).is_none() => return Some(()),
+                        Fate::Stays if !self.takes_in(other) => return Some(()),
                         Fate::Covers => {
                             changes.is_covered = true;
                             return Some(());
@@ -118,6 +118,12 @@ impl<L, S: Source> Probe<'_, L, S> {
             )?;
         }
         Some(changes)
+    }
+
+    /// A witness is taken out too, since it must come last or go.
+    #[inline(always)]
+    fn takes_in(&self, other: Word) -> bool {
+        other.is_witness() || self.word.joined_with(other).is_some()
     }
 
     /// The one word that changes, if nothing is left of that.
@@ -172,7 +178,7 @@ impl<L, S: Source> Probe<'_, L, S> {
         }
         list.truncate(kept);
         list.push(new.word);
-        if new.witness != Word::NONE && kept + 1 < Word::BESIDE_WITNESS {
+        if new.witness != Word::NONE && self.has_room_for_witness(list) {
             list.push(new.witness.as_witness());
         }
     }

@@ -82,9 +82,23 @@ impl<'a, L, S: Source> Probe<'a, L, S> {
         Some(match (one, other, new.witness) {
             (Word::NONE, Word::NONE, Word::NONE) => Change::One(new.word),
             (Word::NONE, Word::NONE, witness) => Change::Two(new.word, witness.as_witness()),
-            (kept, Word::NONE, _) | (Word::NONE, kept, _) => Change::Two(new.word, kept),
+            (kept, Word::NONE, witness) | (Word::NONE, kept, witness) => {
+                match witness != Word::NONE && self.has_room_for_witness(&[new.word, kept]) {
+                    true => Change::Three([new.word, kept, witness.as_witness()]),
+                    false => Change::Two(new.word, kept),
+                }
+            }
             _ if self.may_lengthen() => Change::Three([new.word, one, other]),
             _ => return None,
+        })
+    }
+
+    #[inline(always)]
+    pub(super) fn has_room_for_witness(&self, words: &[Word]) -> bool {
+        let position = self.position;
+        Word::have_room_for_witness(words, |word| {
+            let is_alike = |it: Relation| it.is_own() && it.locks == position.locks;
+            position.has_locks() && self.source.cached(word, position).is_some_and(is_alike)
         })
     }
 

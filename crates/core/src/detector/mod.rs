@@ -9,6 +9,7 @@ mod fast_lists;
 mod fast_path;
 mod grade;
 mod holdings;
+mod initialisers;
 mod position;
 mod relations;
 mod sections;

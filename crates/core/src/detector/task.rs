@@ -3,7 +3,7 @@
 use super::{Context, Holdings};
 use crate::history::Doubt;
 use crate::locks::{Class, Hold, Lockset};
-use crate::order::{EpochRef, Node};
+use crate::order::{EpochRef, Node, Point};
 use crate::sync::{Fences, SharedLock};
 use crate::tasks::{self, SpareNode, Step};
 
@@ -15,6 +15,9 @@ pub struct Task<L> {
     pub graph: tasks::Task,
     pub(super) holdings: Holdings<L>,
     pub(super) fences: Option<Box<Fences>>,
+    /// Where each initialiser that it is in began. Few tasks have any, so the box keeps all small.
+    #[allow(clippy::box_collection)]
+    pub(super) initialisers: Option<Box<Vec<Point>>>,
     pub(super) releases: u64,
     /// A hash of where it was spawned.
     pub construct: u32,
@@ -62,6 +65,7 @@ impl<L: SharedLock> Task<L> {
             graph,
             holdings: Holdings::borrowing(inheritance.locks, inheritance.owners),
             fences: None,
+            initialisers: None,
             releases: 0,
             construct: 0,
             is_thread: false,

@@ -137,7 +137,10 @@ impl<L: SharedLock> Task<L> {
             };
             add(words, visitor.word.at(moment));
         }
-        tidy(words);
+        tidy(words, |word| {
+            let entry = word.entry(bases);
+            !locks.is_empty() && entry.is_current(later.epoch) && entry.locks.hash() == locks.hash()
+        });
         if !store(words) {
             return None;
         }
@@ -255,7 +258,7 @@ fn add(words: &mut Words, word: Word) {
 
 /// Drops what is spent, and a witness for which there is no room. One that stays comes last.
 #[inline(always)]
-fn tidy(words: &mut Words) {
+fn tidy(words: &mut Words, is_own_locked: impl Fn(Word) -> bool) {
     let slice = words.as_mut_slice();
     let (mut len, mut witness) = (0, None);
     for index in 0..slice.len() {
@@ -265,7 +268,9 @@ fn tidy(words: &mut Words) {
             word => (slice[len], len) = (word, len + 1),
         }
     }
-    if let Some(witness) = witness.filter(|_| len < Word::BESIDE_WITNESS) {
+    if let Some(witness) =
+        witness.filter(|_| Word::have_room_for_witness(&slice[..len], is_own_locked))
+    {
         (slice[len], len) = (witness, len + 1);
     }
     words.truncate(len);

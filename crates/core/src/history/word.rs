@@ -20,6 +20,8 @@ const MOMENT_SHIFT: u32 = 32;
 const WITNESS: u64 = 1 << 62;
 const STEP_BITS: u32 = 9;
 const STEPS: u32 = 1 << STEP_BITS;
+// Whatever follows one step of a base must follow its earlier ones.
+const _: () = assert!(Time::STRETCH.is_multiple_of(STEPS as u64));
 
 /// The history of one location. Its entries all stand for the accesses of any site.
 pub type Words = SmallVec<[Word; 7]>;
@@ -131,8 +133,19 @@ impl Word {
     /// It has no bytes, and so stands for nothing.
     pub(crate) const NONE: Self = Self(0);
 
-    /// A witness stays only in a history that is no longer than this with it.
-    pub(crate) const BESIDE_WITNESS: usize = 2;
+    /// Whether a witness stays beside these words. It is worth a list only if the task made both under the
+    /// locks that it holds now. Should it forget those, nothing else would show that others use the location.
+    #[inline(always)]
+    pub(crate) fn have_room_for_witness(
+        words: &[Self],
+        is_own_locked: impl Fn(Self) -> bool,
+    ) -> bool {
+        match *words {
+            [] | [_] => true,
+            [one, other] => is_own_locked(one) && is_own_locked(other),
+            _ => false,
+        }
+    }
 
     /// A word with no moment yet.
     #[inline(always)]

@@ -107,6 +107,32 @@ impl ClockMap {
         before
     }
 
+    /// Takes from `later` the times that it has raised since it was `earlier`, for the keys from
+    /// `least` on, which is the first of a leaf.
+    pub fn join_news(&mut self, later: &Self, earlier: &Self, least: u64) {
+        let mut pending = Vec::from_iter(&later.0);
+        while let Some(tree) = pending.pop() {
+            match &tree.content {
+                _ if tree.first + tree.span <= least || earlier.shares(tree) => {}
+                Content::Halves(halves) => pending.extend(halves),
+                Content::Times(times) => {
+                    let all = (tree.first..).zip(**times);
+                    for (key, time) in all.filter(|&(key, time)| time > earlier.get(key)) {
+                        self.raise(key, time);
+                    }
+                }
+            }
+        }
+    }
+
+    fn shares(&self, part: &Tree) -> bool {
+        let mut way = std::iter::successors(self.0.as_deref(), |tree| match &tree.content {
+            Content::Halves(halves) => Some(&*halves[tree.half_of(part.first)]),
+            Content::Times(_) => None,
+        });
+        way.any(|tree| tree.hash == part.hash)
+    }
+
     /// Takes the later time for each key.
     pub fn join(&mut self, other: &Self) {
         match (&self.0, &other.0) {
@@ -308,6 +334,14 @@ mod tests {
                 1..5 => {
                     map.join(&source);
                     changes = model.into_iter().collect();
+                }
+                5 => {
+                    let (earlier, known) = (map.clone(), plain.clone());
+                    *map = ClockMap::EMPTY;
+                    map.join_news(&source, &earlier, 64);
+                    plain.clear();
+                    changes = model.into_iter().collect();
+                    changes.retain(|(key, time)| *key >= 64 && Some(time) > known.get(key));
                 }
                 _ => drop(map.raise(changes[0].0, changes[0].1)),
             }

@@ -1,7 +1,7 @@
 //! What precedes a task beyond what the task tree shows, in each of the two orders.
 
 use super::clock_map::ClockMap;
-use super::{EpochRef, Node, Order, Time};
+use super::{EpochRef, Node, Order, Point, Time};
 
 /// Which order an edge belongs to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -103,6 +103,13 @@ fn precedes_coarse(node: &Node, time: Time) -> bool {
         || (is_brief(time) && node.has_trace_at(Node::LEARNT, time))
 }
 
+/// The keys of stretches are hashes from here on, above the numbers of nodes.
+const STRETCH_KEYS: u64 = 1 << 61;
+
+fn key_of_stretch(node: u64, stretch: u64) -> u64 {
+    crate::mix(crate::mix(0, node), stretch) >> 3 | STRETCH_KEYS
+}
+
 /// Stays empty in programs that only fork and join.
 #[derive(Clone, Default)]
 pub struct Knowledge {
@@ -167,10 +174,29 @@ impl Knowledge {
     pub(super) fn order_of(&self, EpochRef { node, time }: EpochRef) -> Order {
         match node.number() {
             Some(number) if time.leads_to(self.guaranteed.get(number)) => Order::Guaranteed,
+            Some(number) if self.has_stretch((node, number), time) => Order::Guaranteed,
             Some(number) if time.leads_to(self.observed_time(number)) => Order::Observed,
             _ if self.summary.has(Summary::COARSE) && precedes_coarse(node, time) => Order::Assumed,
             _ if self.summary.has(Summary::STOPPED) => Order::Assumed,
             _ => Order::Parallel,
+        }
+    }
+
+    #[inline]
+    fn has_stretch(&self, (node, number): (&Node, u64), time: Time) -> bool {
+        node.has_trace_at(Node::STRETCHED, time)
+            && time <= self.guaranteed.get(key_of_stretch(number, time.stretch()))
+    }
+
+    /// Adds to the guaranteed order what a task did from `start`, which begins a stretch, until `end`,
+    /// and the stretches that it learnt meanwhile. The observed order must get all the past of `end`.
+    pub(crate) fn learn_between(&mut self, start: &Point, end: &Point) {
+        (self.guaranteed).join_news(&end.known.guaranteed, &start.known.guaranteed, STRETCH_KEYS);
+        let (start, end) = (start.epoch.time, &end.epoch);
+        end.node.leave_own_trace(Node::STRETCHED, end.time);
+        let number = end.node.assign_number();
+        for stretch in start.stretch()..=end.time.stretch() {
+            (self.guaranteed).raise(key_of_stretch(number, stretch), end.time);
         }
     }
 
@@ -219,7 +245,7 @@ impl Knowledge {
     fn raise(&mut self, node: &Node, time: Time, strength: Strength) -> Time {
         let clocks = match strength {
             Strength::Observed if is_brief(time) => {
-                node.note_learnt(time);
+                node.leave_own_trace(Node::LEARNT, time);
                 &mut self.brief
             }
             _ => self.clocks(strength),

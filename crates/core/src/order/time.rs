@@ -13,6 +13,8 @@ impl Time {
     /// A task's first moment, and a bag's only one.
     pub const START: Self = Self(1);
     pub(crate) const LAST: Self = Self(u64::MAX);
+    /// The ticks in a *stretch*. A clock can name a stretch without those before it.
+    pub(crate) const STRETCH: u64 = 512;
 
     #[inline]
     pub fn iteration(self) -> u16 {
@@ -35,6 +37,16 @@ impl Time {
     #[inline]
     pub(crate) fn tick(self) -> Self {
         Self(self.0 + u64::from(self.clock() < CLOCK_MASK))
+    }
+
+    #[must_use]
+    pub(crate) fn end_of_stretch(self) -> Self {
+        Self(self.0 | (Self::STRETCH - 1))
+    }
+
+    #[inline]
+    pub(crate) fn stretch(self) -> u64 {
+        self.0 / Self::STRETCH
     }
 
     #[inline]

@@ -37,6 +37,8 @@ pub struct Message {
     /// Whether `known` holds more than the past of `recent`.
     has_older: bool,
     has_unticked: bool,
+    /// Of the past of `recent`, only what `known` says is guaranteed.
+    has_initialiser: bool,
 }
 
 impl Message {
@@ -49,6 +51,7 @@ impl Message {
         self.known.join(&other.known);
         self.has_older |= other.has_older;
         self.has_unticked |= other.has_unticked;
+        self.has_initialiser |= other.has_initialiser;
         for epoch in &other.recent {
             self.add(epoch.as_ref(), Strength::Guaranteed);
         }
@@ -82,6 +85,19 @@ impl Message {
         self.add_observed(&sending.earlier_sections);
     }
 
+    /// Of the release that was just added as observed, guarantees what the task did since `start`.
+    pub(crate) fn add_initialiser(&mut self, task: &Task, start: &Point, precision: Precision) {
+        self.has_initialiser = true;
+        if precision == Precision::Exact {
+            self.known.learn_between(start, task.now());
+        }
+    }
+
+    #[inline]
+    pub(crate) fn has_initialiser(&self) -> bool {
+        self.has_initialiser
+    }
+
     /// Like [`Self::add_release`], in place of all that the message held.
     pub(crate) fn set_to_release(&mut self, task: &Task, sending: &Sending) {
         let precision = sending.precision;
@@ -92,7 +108,7 @@ impl Message {
         if !self.known.is(&task.now.known) {
             self.known = Knowledge::new();
         }
-        (self.has_older, self.has_unticked) = (false, false);
+        (self.has_older, self.has_unticked, self.has_initialiser) = (false, false, false);
         self.add_release(task, sending, Strength::Observed);
     }
 
@@ -128,6 +144,9 @@ impl Message {
             strength = Strength::Observed;
         }
         known.join_as(&self.known, strength);
+        if self.has_initialiser {
+            strength = Strength::Observed;
+        }
         for epoch in &self.recent {
             known.learn(epoch.as_ref(), strength);
         }

@@ -90,6 +90,12 @@ impl Task {
         }
     }
 
+    /// Like [`Self::advance`], to the start of a stretch.
+    pub(crate) fn start_stretch(&mut self) {
+        self.now.epoch.time = self.now.epoch.time.end_of_stretch();
+        self.advance();
+    }
+
     pub(super) fn home(&self) -> &Arc<Node> {
         self.now.epoch.node.home().expect("a task has a bag")
     }

@@ -27,12 +27,13 @@ pub enum Feature {
     Identity,
     Owners,
     Unseen,
+    Initialisers,
 }
 
 use Feature::*;
 
 /// A program has few features, so that each meets itself.
-const THEMES: [&[Feature]; 14] = [
+const THEMES: [&[Feature]; 16] = [
     &[Locks],
     &[Locks, Conditions],
     &[Locks, Nesting],
@@ -42,6 +43,8 @@ const THEMES: [&[Feature]; 14] = [
     &[Locks, PlainFlags],
     &[Locks, Unseen],
     &[Atomics, Fences],
+    &[Initialisers, Nesting],
+    &[Initialisers, Locks, Atomics],
     &[Identity],
     &[Identity, Nesting],
     &[Identity, Locks, Atomics],
@@ -191,6 +194,13 @@ impl Generator<'_> {
                 ]);
             }
             PlainFlags => return Some(self.plain(Memory::Shared, FLAG, true)),
+            Initialisers if nests && at.depth < 2 => Statement::Once {
+                flag: at.depth.into(),
+                body: self.block(Place {
+                    owns_section: false,
+                    ..*at
+                }),
+            },
             Nesting if nests => return Some(self.nested(*at)),
             Identity | Owners if at.chosen.is_some() && self.random.u8(..4) > 0 => {
                 let location = self.pick(&[DATA, FLAG + 1]);

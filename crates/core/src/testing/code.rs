@@ -6,6 +6,9 @@ use crate::detector::{Lasting, Wait};
 /// Flags from here on carry what a member did before its series.
 const PROLOGUES: usize = 1 << 20;
 
+/// And from here on, those of initialisers.
+const INITIALISERS: usize = 1 << 21;
+
 /// The tasks that a wait is for. Scopes and strands have a number each.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Awaited {
@@ -37,6 +40,8 @@ pub(super) enum Operation {
     /// Blocks until the read would give this value.
     Poll(Access, u8),
     Await(usize),
+    /// Blocks while the flag's initialiser runs. Jumps if that has ended, and else begins it.
+    Once(usize, usize),
     /// A member's task ends, and another goes on in its place.
     Pass {
         at_barrier: bool,
@@ -277,6 +282,14 @@ impl Code {
                 self.block(script, at, otherwise);
                 self.scripts[script].operations[branch] = Operation::Branch(value, jump + 1);
                 self.scripts[script].operations[jump] = Operation::Jump(self.here(script));
+            }
+            Statement::Once { flag, ref body } => {
+                let (flag, holds_lock) = (INITIALISERS + 2 * flag, true);
+                let test = self.push(script, Operation::Jump(0));
+                self.block(script, Setting { holds_lock, ..at }, body);
+                self.events(script, [Event::EndInitialiser(flag)]);
+                self.scripts[script].operations[test] = Operation::Once(flag, self.here(script));
+                self.events(script, [Event::Acquire(flag)]);
             }
             Statement::Until { read, value, lock } => self.until(script, read, value, lock),
         }

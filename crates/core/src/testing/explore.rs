@@ -95,7 +95,7 @@ fn commutes(operation: Operation, tested: &BTreeSet<usize>) -> bool {
 fn locks(operation: Operation) -> bool {
     matches!(
         operation,
-        Operation::Event(Event::Lock { .. } | Event::LockMovable { .. })
+        Operation::Event(Event::Lock { .. } | Event::LockMovable { .. }) | Operation::Once(..)
     )
 }
 
@@ -165,7 +165,9 @@ impl Order {
             Event::Unlock { lock } | Event::UnlockForOther { lock } => {
                 self.pass(me, unlocks(lock, self.shared.contains(&lock)));
             }
-            Event::Release(flag) => self.pass(me, Carrier::Flag(flag)),
+            Event::Release(flag) | Event::EndInitialiser(flag) => {
+                self.pass(me, Carrier::Flag(flag))
+            }
             Event::Acquire(flag) | Event::Observe(flag) => self.pass(Carrier::Flag(flag), me),
             Event::Fence(order) => {
                 if acquires(order) {

@@ -28,6 +28,7 @@ pub struct Constructs {
     pub updates: bool,
     /// Acquires that only this run has.
     pub messages: bool,
+    pub initialisers: bool,
     /// With fences.
     pub atomics: bool,
     /// Condition variables, and frees.
@@ -58,6 +59,7 @@ impl Constructs {
         bytes: true,
         updates: false,
         messages: false,
+        initialisers: false,
         atomics: false,
         monitors: false,
         unseen: false,
@@ -218,6 +220,10 @@ impl Generator<'_> {
             17 if is_free && may.messages => Statement::Event(Event::Observe(object)),
             18 if nests && may.loops => Statement::Loop(self.grid(at, None)),
             19 if nests && may.teams => Statement::Team(self.grid(at, None)),
+            20..23 if nests && may.initialisers => Statement::Once {
+                flag: object,
+                body: self.block(at),
+            },
             20..25 if is_free && may.atomics => self.atomic(object),
             25 if may.monitors => return self.in_monitor(at),
             26 if may.unseen => return self.unseen(at, nests && may_lock, object),

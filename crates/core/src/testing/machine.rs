@@ -73,6 +73,7 @@ pub(super) struct Machine {
     /// Whether each lock that is held is shared, and by how many.
     locks: BTreeMap<usize, (bool, u8)>,
     released: BTreeSet<usize>,
+    initialising: BTreeSet<usize>,
 }
 
 impl Machine {
@@ -87,6 +88,7 @@ impl Machine {
             values: BTreeMap::new(),
             locks: BTreeMap::new(),
             released: BTreeSet::new(),
+            initialising: BTreeSet::new(),
         }
     }
 
@@ -130,6 +132,7 @@ impl Machine {
             Some(Operation::Wait(_, awaited, _)) => self.unfinished(code, awaited).next().is_none(),
             Some(Operation::Poll(read, value)) => self.value_at(runner.resolve(read)) == value,
             Some(Operation::Await(flag)) => self.released.contains(&flag),
+            Some(Operation::Once(flag, _)) => !self.initialising.contains(&flag),
             Some(Operation::Event(Event::Lock { lock, shared })) => {
                 self.locks.get(&lock).is_none_or(|held| shared && held.0)
             }
@@ -231,6 +234,13 @@ impl Machine {
                 self.runners[started].locals = self.runners[script].locals;
                 emit(event, None);
             }
+            (_, Some(Operation::Once(flag, end))) if self.released.contains(&flag) => {
+                return self.runners[script].next = end;
+            }
+            (_, Some(Operation::Once(flag, _))) => {
+                self.initialising.insert(flag);
+                emit(Event::BeginInitialiser(flag), None);
+            }
             (_, Some(Operation::Pass { at_barrier })) => {
                 self.runners[script].status = Status::Parked { at_barrier };
                 emit(Event::HandOver, None);
@@ -288,6 +298,10 @@ impl Machine {
             Event::Access(access) => return self.access(script, access),
             Event::Free(address) => _ = self.values.remove(&address),
             Event::Release(flag) => _ = self.released.insert(flag),
+            Event::EndInitialiser(flag) => {
+                self.initialising.remove(&flag);
+                self.released.insert(flag);
+            }
             Event::Lock { lock, shared } => self.locks.entry(lock).or_insert((shared, 0)).1 += 1,
             Event::LockMovable { lock } => _ = self.locks.insert(lock, (false, 1)),
             Event::Unlock { lock } | Event::UnlockForOther { lock } => {

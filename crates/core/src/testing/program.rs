@@ -182,6 +182,11 @@ pub enum Statement {
         value: u8,
         lock: Option<usize>,
     },
+    /// The first task to get here runs the body, and the others wait for it.
+    Once {
+        flag: usize,
+        body: Block,
+    },
     /// Waits until the flag has been released. That is no event.
     Await(usize),
 }
@@ -196,6 +201,7 @@ impl Statement {
             | Self::Stealing(body)
             | Self::Isolated(body)
             | Self::Locked { body, .. }
+            | Self::Once { body, .. }
             | Self::Run { body, .. } => vec![body],
             Self::Loop(grid) | Self::Team(grid) | Self::Series(grid) => {
                 grid.iter_mut().flatten().collect()
@@ -278,6 +284,9 @@ pub enum Event {
     Acquire(usize),
     /// Follows them in this run, as a queue or a semaphore does.
     Observe(usize),
+    BeginInitialiser(usize),
+    /// A release of the flag, which guarantees only what the task did since it began.
+    EndInitialiser(usize),
     LearnThread(Lasting),
     EndConstruct,
     ActFor(Owner),

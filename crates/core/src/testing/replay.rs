@@ -307,6 +307,10 @@ impl Process {
                 (0, (variable, _)) => task.release(context, variable),
                 (_, (_, message)) => message.merge(&task.send(context)),
             },
+            Event::BeginInitialiser(_) => task.begin_initialiser(),
+            Event::EndInitialiser(flag) => {
+                task.end_initialiser(context, &mut self.flags.entry(flag).or_default().0);
+            }
             Event::Acquire(flag) | Event::Observe(flag) => {
                 let strength = match event {
                     Event::Acquire(_) => Strength::Guaranteed,

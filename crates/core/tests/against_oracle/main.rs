@@ -116,6 +116,8 @@ mixes! {
     exact_for_flat_sections: Constructs::BASIC, [flat tidy updates messages] => exact;
     exact_for_monitors: none(), [locks flat tidy updates monitors loops] => exact;
 
+    initialisers: none(), [initialisers loops task_waits] => within(100.0, 0.0);
+    initialisers_and_locks: none(), [initialisers locks groups updates messages] => within(92.0, 0.5);
     lent_locks: none(), [locks task_waits] => within(96.5, 0.3);
     tidy_lent_locks: none(), [locks task_waits updates tidy] => within(92.0, 0.4);
     locks_and_edges: Constructs::BASIC, [updates messages monitors] => within(94.0, 0.3);

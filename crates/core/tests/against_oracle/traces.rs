@@ -1,5 +1,7 @@
 //! The forms in which each random trace is tried.
 
+use std::collections::HashMap;
+
 use fastracer_core::history::Kind;
 use fastracer_core::testing::{
     Access, Constructs, Event, LINE_STEP, Rng, Trace, for_each_varied_trace,
@@ -16,6 +18,7 @@ pub fn for_each_trace(constructs: Constructs, check: impl FnMut(&Trace) -> Resul
         if variant == 2 || constructs.tidy {
             add_probe(trace, random);
         }
+        separate_initialisers(trace);
     };
     for_each_varied_trace(constructs, vary, check);
 }
@@ -26,6 +29,24 @@ fn spread_lines(trace: &mut Trace, random: &mut Rng) {
     for (_, event) in trace {
         if let Event::Access(access) = event {
             access.line += LINE_STEP * random.u32(..if access.writes() { 1000 } else { spread });
+        }
+    }
+}
+
+/// Gives each initialiser lines of its own, as its callers do in a real run.
+fn separate_initialisers(trace: &mut Trace) {
+    let mut open = HashMap::<usize, Vec<u32>>::new();
+    for (position, (task, event)) in (1..).zip(trace) {
+        let own = open.entry(*task).or_default();
+        match event {
+            Event::BeginInitialiser(_) => own.push(position),
+            Event::EndInitialiser(_) => _ = own.pop(),
+            Event::Access(access) => access.line += LINE_STEP * 2000 * own.last().unwrap_or(&0),
+            Event::Spawn { child, .. } | Event::Fork { child } | Event::Run { child, .. } => {
+                let inherited = own.clone();
+                open.insert(*child, inherited);
+            }
+            _ => {}
         }
     }
 }

@@ -3,6 +3,7 @@
 
 mod atomics;
 mod bounds;
+mod initialisers;
 mod locks;
 mod owners;
 mod threads;

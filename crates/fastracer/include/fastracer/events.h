@@ -112,6 +112,11 @@ FASTRACER_EVENT void __fastracer_group_free(fastracer_group *group);
 FASTRACER_EVENT void __fastracer_release(const void *address);
 FASTRACER_EVENT void __fastracer_acquire(const void *address);
 
+/* Call these around a one-time initialiser, and acquire the address wherever a task passes it. What
+ * the task did before the initialiser precedes those only in this run, since another might have run it. */
+FASTRACER_EVENT void __fastracer_begin_initialiser(const void *address);
+FASTRACER_EVENT void __fastracer_end_initialiser(const void *address);
+
 /* An acquire that ends a wait for `construct` with no time limit, and so may be a step of a deadlock. */
 FASTRACER_EVENT void __fastracer_awaited(const void *address, const char *construct);
 

@@ -50,6 +50,18 @@ private:
   const void* edge_;
 };
 
+// Lives while a one-time initialiser runs.
+class Initialising {
+public:
+  FASTRACER_UNCHECKED explicit Initialising(const void* flag) : flag_(flag) {
+    __fastracer_begin_initialiser(flag);
+  }
+  FASTRACER_UNCHECKED ~Initialising() { __fastracer_end_initialiser(flag_); }
+
+private:
+  const void* flag_;
+};
+
 // For a call into libtbb that calls back. libtbb's frames are not in our stacks, so without one of
 // ours in between, the line of its caller would be lost.
 template <class Call> __attribute__((noinline)) void with_frame(const Call& call) {

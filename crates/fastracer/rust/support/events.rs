@@ -20,6 +20,8 @@ pub(crate) mod raw {
     unsafe extern "C" {
         pub safe fn __fastracer_set_mode(mode: c_int) -> c_int;
         pub safe fn __fastracer_release(address: usize);
+        pub safe fn __fastracer_begin_initialiser(address: usize);
+        pub safe fn __fastracer_end_initialiser(address: usize);
         pub safe fn __fastracer_offer(address: usize);
         pub safe fn __fastracer_acquire(address: usize);
         pub safe fn __fastracer_observe(address: usize, is_wake_up: c_int);
@@ -101,6 +103,22 @@ impl Library {
         if self.serves_user() {
             __fastracer_release(name);
         }
+    }
+
+    /// Runs a one-time initialiser in the caller's mode. Whoever passes it acquires `name`.
+    #[inline]
+    pub fn initialise<R>(&self, name: usize, initialiser: impl FnOnce() -> R) -> R {
+        struct End(usize);
+        impl Drop for End {
+            fn drop(&mut self) {
+                __fastracer_end_initialiser(self.0);
+            }
+        }
+        let _end = self.serves_user().then(|| {
+            __fastracer_begin_initialiser(name);
+            End(name)
+        });
+        self.leave_for(initialiser)
     }
 
     #[inline]

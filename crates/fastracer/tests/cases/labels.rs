@@ -32,6 +32,7 @@ pub struct Labels {
     pub packages: Vec<String>,
     pub options: String,
     pub may_need_confirm: bool,
+    must_be_quiet: bool,
     pub needs_pass: bool,
     pub needs_taskflow: bool,
     pub needs_io_uring: bool,
@@ -71,6 +72,7 @@ impl Labels {
                 }
                 Some(("options", options)) => labels.options = options.into(),
                 Some(("may need", "confirm")) => labels.may_need_confirm = true,
+                Some(("must be", "quiet")) => labels.must_be_quiet = true,
                 Some(("needs", "pass")) => labels.needs_pass = true,
                 Some(("needs", "taskflow")) => labels.needs_taskflow = true,
                 Some(("needs", "io_uring")) => labels.needs_io_uring = true,
@@ -99,6 +101,9 @@ impl Labels {
             return Err("a plain run calls a race confirmed".into());
         }
         let possible = possible_lines(report, file);
+        if self.must_be_quiet && !report.possible_races.is_empty() {
+            return Err(format!("needless possible races at lines {possible:?}"));
+        }
         for (tag, lines) in &self.races {
             let is_within = |pair: &&[u32; 2]| pair.iter().all(|line| lines.contains(line));
             let is_whole = |[first, second]: &[u32; 2]| first != second || lines.len() == 1;

@@ -3,13 +3,16 @@
 use fastracer_core::detector::Atomic;
 pub use fastracer_core::detector::EdgeKind;
 use fastracer_core::order::Strength;
+use fastracer_core::sync::Variable;
 use fastracer_core::tasks;
 
 use super::{steering, task_event};
 use crate::engines::Clock;
 use crate::platform::{local_word, stack_pointer};
-use crate::shadow::objects;
-use crate::thread;
+use crate::shadow::objects::{self, LockRef};
+use crate::thread::{self, Context};
+
+type CoreTask = fastracer_core::detector::Task<LockRef>;
 
 #[derive(Clone, Default)]
 pub struct Message {
@@ -52,16 +55,29 @@ pub(super) const UPDATE: Atomic = Atomic {
 };
 
 pub fn release(address: usize) {
-    release_as(address, Strength::Guaranteed);
+    release_by(address, CoreTask::release);
+}
+
+/// The task is about to run a one-time initialiser. It follows the attempts that failed.
+pub fn begin_initialiser(address: usize) {
+    acquire(address);
+    task_event(|_, task| task.core.begin_initialiser());
+}
+
+/// It has ended, or failed. Whoever passes it calls [`acquire`].
+pub fn end_initialiser(address: usize) {
+    release_by(address, CoreTask::end_initialiser);
 }
 
 /// A release that is only ever [observed](observe), and so may be described more cheaply.
 pub fn offer(address: usize) {
-    release_as(address, Strength::Observed);
+    release_by(address, |task, context, variable| {
+        task.store(context, variable, UPDATE)
+    });
 }
 
 #[inline]
-fn release_as(address: usize, strength: Strength) {
+fn release_by(address: usize, rule: fn(&mut CoreTask, &mut Context, &mut Variable)) {
     count_edge();
     steering::before_releasing();
     task_event(|entered, task| {
@@ -73,11 +89,7 @@ fn release_as(address: usize, strength: Strength) {
         if let Some(object) = entered.objects.find_or_make(address) {
             let content = &mut *object.content();
             object.bump_version();
-            let (context, variable) = (&mut entered.context, &mut content.variable);
-            match strength {
-                Strength::Guaranteed => task.core.release(context, variable),
-                Strength::Observed => task.core.store(context, variable, UPDATE),
-            }
+            rule(&mut task.core, &mut entered.context, &mut content.variable);
             if let Some(clock) = Clock::within(&mut content.other) {
                 task.in_engine.store(clock, true);
             }

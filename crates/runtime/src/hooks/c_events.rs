@@ -103,6 +103,8 @@ export! {
     fn group_free(group: *mut Group) { events::group_free(group) }
 
     fn release(address: usize) { events::release(address) }
+    fn begin_initialiser(address: usize) { events::begin_initialiser(address) }
+    fn end_initialiser(address: usize) { events::end_initialiser(address) }
     fn offer(address: usize) { events::offer(address) }
     #[located]
     fn sending(descriptor: c_int) { adapters::sending(descriptor, caller()) }

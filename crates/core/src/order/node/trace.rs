@@ -19,13 +19,16 @@ impl Node {
     pub(crate) const RELEASED: u8 = 1;
     /// It precedes a section on some thread.
     pub(crate) const HELD: u8 = 2;
-    /// Some clock has had it as a brief moment. This one stays on its node.
+    /// Some clock has had it as a brief moment.
     pub(crate) const LEARNT: u8 = 4;
+    /// Some clock names a stretch of it.
+    pub(crate) const STRETCHED: u8 = 8;
 
+    /// For a trace that stays on its node.
     #[inline]
-    pub(crate) fn note_learnt(&self, time: Time) {
-        if self.extend_trace(Self::LEARNT, time) {
-            self.traces.fetch_or(Self::LEARNT, SeqCst);
+    pub(crate) fn leave_own_trace(&self, trace: u8, time: Time) {
+        if self.extend_trace(trace, time) {
+            self.traces.fetch_or(trace, SeqCst);
         }
     }
 

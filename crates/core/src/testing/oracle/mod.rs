@@ -10,7 +10,7 @@ mod sections;
 use std::collections::{HashMap, HashSet};
 
 use self::accesses::Record;
-use self::past::Past;
+use self::past::{Events, Past};
 use self::sections::{Hold, Lock, Section};
 use super::program::{acquires, releases};
 use super::{Address, Event, Grades, Races, Trace};
@@ -78,6 +78,8 @@ struct Oracle {
     /// Each task's current strand, and once it iterates, what its iterations start as.
     tasks: Vec<(usize, Option<Strand>)>,
     flags: HashMap<usize, Past>,
+    /// What preceded each flag's initialiser in every schedule.
+    before_initialisers: HashMap<usize, Events>,
     /// What an acquire of each atomic variable gets.
     atomics: HashMap<Address, Past>,
     sections: Vec<Section>,
@@ -193,6 +195,15 @@ impl Oracle {
                 self.follow_movable_sections(me);
                 let past = self.past_to_send(me);
                 self.flags.entry(flag).or_default().add(&past);
+            }
+            Event::BeginInitialiser(flag) => {
+                (self.before_initialisers).insert(flag, me.past.guaranteed.clone());
+            }
+            Event::EndInitialiser(flag) => {
+                self.follow_movable_sections(me);
+                let mut past = self.past_to_send(me);
+                past.guaranteed = past.guaranteed.without(&self.before_initialisers[&flag]);
+                self.flags.insert(flag, past);
             }
             Event::Acquire(flag) => me.past.add(self.flags.entry(flag).or_default()),
             Event::Observe(flag) => me.past.observe(self.flags.entry(flag).or_default()),

@@ -26,6 +26,11 @@ impl Events {
         Self(self.0.iter().zip(&other.0).map(|(a, b)| a & b).collect())
     }
 
+    pub fn without(&self, other: &Self) -> Self {
+        let theirs = other.0.iter().chain(std::iter::repeat(&0));
+        Self(self.0.iter().zip(theirs).map(|(a, b)| a & !b).collect())
+    }
+
     pub fn len(&self) -> u32 {
         self.0.iter().map(|word| word.count_ones()).sum()
     }

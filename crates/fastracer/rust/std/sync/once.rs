@@ -3,17 +3,7 @@
 use std::fmt;
 use std::sync::OnceState;
 
-use fastracer_support::events::{Library, ReleaseOnDrop, name};
-
-/// Runs an initialiser, which also follows those that panicked before it.
-#[inline]
-fn initialise<R>(library: &Library, once: usize, initialiser: impl FnOnce() -> R) -> R {
-    library.acquire(once);
-    library.leave_for(|| {
-        let _done = ReleaseOnDrop(once);
-        initialiser()
-    })
-}
+use fastracer_support::events::{Library, name};
 
 pub struct Once(std::sync::Once);
 
@@ -34,7 +24,7 @@ impl Once {
         let library = Library::enter();
         let mut initialiser = Some(initialiser);
         self.0
-            .call_once(|| initialise(&library, name(self), initialiser.take().unwrap()));
+            .call_once(|| library.initialise(name(self), initialiser.take().unwrap()));
         library.acquire(name(self));
         // An unused initialiser is dropped in the caller's mode.
         drop(library);
@@ -44,7 +34,7 @@ impl Once {
         let library = Library::enter();
         let mut initialiser = Some(initialiser);
         self.0.call_once_force(|state| {
-            initialise(&library, name(self), || initialiser.take().unwrap()(state));
+            library.initialise(name(self), || initialiser.take().unwrap()(state));
         });
         library.acquire(name(self));
         drop(library);
@@ -130,7 +120,7 @@ impl<T> OnceLock<T> {
         let edge = name(&self.edge);
         let value = self
             .real
-            .get_or_init(|| initialise(&library, edge, initialiser.take().unwrap()));
+            .get_or_init(|| library.initialise(edge, initialiser.take().unwrap()));
         library.acquire(edge);
         value
     }

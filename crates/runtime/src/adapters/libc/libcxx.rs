@@ -36,7 +36,7 @@ extern "C" fn call_once(flag: &AtomicUsize, argument: usize, routine: extern "C"
         }
     };
     let leave = |state| {
-        edge(events::release);
+        edge(events::end_initialiser);
         flag.store(state, Ordering::Release);
     };
     loop {
@@ -47,8 +47,7 @@ extern "C" fn call_once(flag: &AtomicUsize, argument: usize, routine: extern "C"
             Err(_) => std::thread::sleep(Duration::from_micros(100)),
         }
     }
-    // An attempt that throws precedes the next one.
-    edge(events::acquire);
+    edge(events::begin_initialiser);
     on_unwind(&|| leave(UNSET), || routine(argument));
     leave(DONE);
 }

@@ -32,8 +32,9 @@ fn start_thread(start: (Function, usize), real: impl FnOnce(Function, usize) -> 
 extern "C" fn run_once(call: usize) -> usize {
     // SAFETY: the stand-in's frame holds it.
     let (once, function, data) = unsafe { *(call as *const (usize, Function, usize)) };
+    locks::begin_initialiser(once);
     let result = function(data);
-    locks::release(once);
+    locks::end_initialiser(once);
     result
 }
 
@@ -172,11 +173,14 @@ pub const LIBRARY: Library = Library {
         }
         fn "g_once_init_enter" | "g_once_init_enter_pointer" (once: usize) -> c_int = |real, _| {
             let must_run = real(once);
-            locks::acquire(once);
+            match must_run {
+                0 => locks::acquire(once),
+                _ => locks::begin_initialiser(once),
+            }
             must_run
         }
         fn "g_once_init_leave" | "g_once_init_leave_pointer" (once: usize, value: usize) = |real, _| {
-            locks::release(once);
+            locks::end_initialiser(once);
             real(once, value);
         }
 

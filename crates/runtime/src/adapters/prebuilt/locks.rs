@@ -71,6 +71,18 @@ pub fn acquire(edge: usize) {
     }
 }
 
+pub fn begin_initialiser(once: usize) {
+    if events::checking() {
+        events::begin_initialiser(once);
+    }
+}
+
+pub fn end_initialiser(once: usize) {
+    if events::checking() {
+        events::end_initialiser(once);
+    }
+}
+
 /// Runs a call that waits for `awaited`, and acquires what those released. One with a time limit
 /// is no step of a deadlock.
 pub fn join<T>(awaited: Construct, has_limit: bool, pc: usize, call: impl FnOnce() -> T) -> T {

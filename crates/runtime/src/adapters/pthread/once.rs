@@ -21,11 +21,10 @@ struct Once {
 extern "C" fn run_pending() {
     // SAFETY: `once` set the word just before the call that led here, and its frame is live.
     let Once { control, routine } = unsafe { (pending_once().get() as *const Once).read() };
-    // An attempt that throws precedes the next one.
-    let release = || events::release(control);
-    events::acquire(control);
-    on_unwind(&release, || routine());
-    release();
+    let end = || events::end_initialiser(control);
+    events::begin_initialiser(control);
+    on_unwind(&end, || routine());
+    end();
 }
 
 fn once<T>(once: Once, pc: usize, real: impl FnOnce(extern "C" fn()) -> T) -> T {
@@ -72,15 +71,17 @@ extern "C" fn guard_acquire(guard: &AtomicU32) -> c_int {
             }
         }
     };
-    if events::checking() {
-        events::acquire(guard.as_ptr() as usize);
+    match must_run {
+        _ if !events::checking() => {}
+        true => events::begin_initialiser(guard.as_ptr() as usize),
+        false => events::acquire(guard.as_ptr() as usize),
     }
     must_run.into()
 }
 
 extern "C" fn guard_leave<const STATE: u32>(guard: &AtomicU32) {
     if events::checking() {
-        events::release(guard.as_ptr() as usize);
+        events::end_initialiser(guard.as_ptr() as usize);
     }
     if guard.swap(STATE, Ordering::Release) & AWAITED != 0 {
         futex(guard, libc::FUTEX_WAKE, i32::MAX as u32);
