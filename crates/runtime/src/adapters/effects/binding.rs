@@ -7,8 +7,8 @@ use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicUsize};
 
 use super::convention::Signature;
 use super::{
-    Call, MOST_ARGUMENTS, Row, When, Word, buffers, fftw, filesystem, gfortran, glibc, libcxx,
-    libstdcxx, qt, rows, statements,
+    Call, MOST_ARGUMENTS, Row, When, Word, buffers, fftw, filesystem, gfortran, glib, glibc,
+    libcxx, libstdcxx, qt, rows, statements,
 };
 use crate::adapters::caller::Caller;
 use crate::events;
@@ -67,6 +67,7 @@ impl Entry {
             gfortran::entry,
             statements::entry,
             fftw::entry,
+            glib::entry,
             qt::entry,
             Signature::entry,
         ];

@@ -16,6 +16,7 @@ mod fftw_legacy;
 mod files;
 mod filesystem;
 mod gfortran;
+mod glib;
 mod glibc;
 mod hidden;
 mod lapack;
