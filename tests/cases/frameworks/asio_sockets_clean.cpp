@@ -1,5 +1,5 @@
 // Coroutines on a pool hand a value back and forth, and tell each other so by a socket.
-// flags: -std=c++20 -Wno-mismatched-new-delete
+// flags: -std=c++20 -DASIO_HAS_CO_AWAIT -DASIO_HAS_STD_COROUTINE -Wno-mismatched-new-delete
 #include <utility>
 
 #include <asio/co_spawn.hpp>

@@ -137,6 +137,7 @@ impl<'a, L, S: Source> Probe<'a, L, S> {
                 self.has_left_open = true;
                 Fate::Stays
             }
+            Order::Observed if !self.position.has_locks() && word.spares(other) => Fate::Stays,
             Order::Observed if other.bytes() & !word.bytes() == 0 => Fate::Overtaken,
             _ => Fate::Replaced,
         })

@@ -217,10 +217,11 @@ impl Visitor<'_> {
     /// Lets the access stand for the entry at `index`, if that precedes it.
     #[inline(always)]
     fn replace(&mut self, words: &mut [Word], index: usize, order: Order) {
-        if !order.is_certain() {
+        let word = words[index];
+        let is_spared = self.later.locks.is_empty() && self.word.spares(word);
+        if !order.is_certain() || (order == Order::Observed && is_spared) {
             return;
         }
-        let word = words[index];
         if !self.word.may_stand_for(word) {
             self.word = self.word.deciding_if(true);
             self.uncovered = self.word.bytes();

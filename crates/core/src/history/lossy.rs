@@ -63,7 +63,7 @@ pub(super) fn absorb<'a>(
         if is_as_strong(access, &entry) && access.locks.is_within(entry.locks) {
             let order = entry.order_of_all(now);
             outcome.used_knowledge |= entry.may_rest_on_knowledge(order);
-            if let Some(replaced) = witness.choose(index, &entry, order) {
+            if let Some(replaced) = witness.choose(access, (index, &entry), order) {
                 outcome.entries[replaced].label.bytes &= !access.label.bytes;
             }
         }
@@ -77,12 +77,20 @@ pub(super) fn absorb<'a>(
 pub(super) struct Witness(Option<(usize, bool)>);
 
 impl Witness {
-    /// Takes an entry that the access may stand for. Returns the index of one that it replaces.
+    /// Takes an entry that `access` may stand for, with its index. Returns that of one that it replaces.
     #[inline(always)]
-    pub fn choose(&mut self, index: usize, entry: &Draft, order: Order) -> Option<usize> {
-        let writes = entry.label.writes();
+    pub fn choose(
+        &mut self,
+        access: &Draft,
+        (index, entry): (usize, &Draft),
+        order: Order,
+    ) -> Option<usize> {
+        let (writes, label) = (entry.label.writes(), access.label);
+        let is_bare_read = access.locks.is_empty() && !label.writes() && !label.is_atomic();
         match order {
             Order::Parallel | Order::Assumed => None,
+            // As in [`super::Word::spares`].
+            Order::Observed if is_bare_read && entry.label.site != label.site => None,
             Order::Observed if writes || !matches!(self.0, Some((_, true))) => {
                 self.0.replace((index, writes)).map(|earlier| earlier.0)
             }

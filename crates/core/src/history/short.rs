@@ -135,7 +135,7 @@ impl<'a> ShortRecord<'a> {
             };
             has_parallel_reader |= !order.is_certain() && !earlier.label.writes();
             replaced |= witness
-                .choose(index, &earlier, order)
+                .choose(&access, (index, &earlier), order)
                 .map_or(0, |it| 1 << it);
         }
         for (index, entry) in history.iter().enumerate() {

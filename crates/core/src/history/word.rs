@@ -263,6 +263,13 @@ impl Word {
         self.0 >> MOMENT_SHIFT == other.0 >> MOMENT_SHIFT && self.has(other.shape().into())
     }
 
+    /// For an access with no lock: whether it leaves `other`, which it follows in this run alone. Two
+    /// reads make no pair, so that of a rare site would go unlisted.
+    #[inline(always)]
+    pub(crate) fn spares(self, other: Self) -> bool {
+        self.0 & (WRITES | PLAIN) == PLAIN && self.site() != other.site()
+    }
+
     /// The newest write shows most.
     #[inline(always)]
     pub(crate) fn is_better_witness_than(self, other: Self) -> bool {

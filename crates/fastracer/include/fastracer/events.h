@@ -202,7 +202,11 @@ FASTRACER_EVENT void __fastracer_own(uint64_t owner, const void *address, size_t
 FASTRACER_EVENT void __fastracer_learn_thread(void);
 FASTRACER_EVENT int __fastracer_holds_thread(void);
 
-/* The same, for a task that learnt a `number` which one thread of the `team` has at a time. */
+/* The current task has constructed storage for its thread. In this run, that precedes the children
+ * of every later task that holds the thread. */
+FASTRACER_EVENT void __fastracer_constructed_for_thread(void);
+
+/* Like __fastracer_learn_thread, for a `number` that one thread of the `team` has at a time. */
 FASTRACER_EVENT void __fastracer_hold_slot(uint64_t team, uint32_t number);
 
 /* ---- Steering ----

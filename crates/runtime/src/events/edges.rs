@@ -9,8 +9,8 @@ use fastracer_core::tasks;
 use super::{steering, task_event};
 use crate::engines::Clock;
 use crate::platform::{local_word, stack_pointer};
-use crate::shadow::objects::{self, LockRef};
-use crate::thread::{self, Context};
+use crate::shadow::objects::{self, LockRef, Object};
+use crate::thread::{self, Context, Entered, Task};
 
 type CoreTask = fastracer_core::detector::Task<LockRef>;
 
@@ -108,24 +108,50 @@ pub fn observe(address: usize, kind: EdgeKind, pc: usize) {
 }
 
 fn acquire_as(address: usize, observed: Option<(EdgeKind, usize)>) {
-    let Some(object) = objects::find(address).filter(|_| !thread::current().ignores_edges.get())
-    else {
-        return;
-    };
-    task_event(|entered, task| {
-        let content = &mut *object.content();
-        let strength = observed.map_or(Strength::Guaranteed, |_| Strength::Observed);
-        let is_news = (task.core).acquire(&mut entered.context, &mut content.variable, strength);
-        if is_news {
-            count_edge();
-        }
-        if let Some((kind, pc)) = observed.filter(|_| is_news) {
-            entered.note_edge(task, kind, address, pc);
-        }
-        if let Some(clock) = Clock::within(&mut content.other) {
-            task.in_engine.load(clock, true);
-        }
-    });
+    if let Some(object) = objects::find(address).filter(|_| !thread::current().ignores_edges.get())
+    {
+        task_event(|entered, task| acquire_from(entered, task, (address, object), observed));
+    }
+}
+
+fn acquire_from(
+    entered: &mut Entered,
+    task: &mut Task,
+    (address, object): (usize, &Object),
+    observed: Option<(EdgeKind, usize)>,
+) {
+    let content = &mut *object.content();
+    let strength = observed.map_or(Strength::Guaranteed, |_| Strength::Observed);
+    let is_news = (task.core).acquire(&mut entered.context, &mut content.variable, strength);
+    if is_news {
+        count_edge();
+    }
+    if let Some((kind, pc)) = observed.filter(|_| is_news) {
+        entered.note_edge(task, kind, address, pc);
+    }
+    if let Some(clock) = Clock::within(&mut content.other) {
+        task.in_engine.load(clock, true);
+    }
+}
+
+/// The task has constructed storage for its thread. The thread's other tasks get that with no edge,
+/// but their children may run anywhere, and so [need one](follow_constructions).
+pub fn constructed_for_thread() {
+    offer(edge_of_constructions());
+}
+
+/// For a task that is about to spawn.
+#[inline]
+pub(super) fn follow_constructions(entered: &mut Entered, task: &mut Task, pc: usize) {
+    if task.core.holds_a_thread()
+        && let Some(object) = objects::find(edge_of_constructions())
+    {
+        acquire_from(entered, task, (0, object), Some((EdgeKind::Thread, pc)));
+    }
+}
+
+fn edge_of_constructions() -> usize {
+    std::ptr::from_ref(thread::current()) as usize
 }
 
 /// While this is on, the thread's releases, acquires and atomics order nothing.

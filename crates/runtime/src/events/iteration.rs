@@ -127,3 +127,9 @@ fn iterate(entered: &mut Entered, task: &mut Task, label: i64) {
     task.in_engine.iterate();
     task.iteration_key = 0;
 }
+
+/// Whether the current task is an iteration.
+#[inline(always)]
+pub fn is_in_loop() -> bool {
+    thread::current().iteration.get() != 0
+}

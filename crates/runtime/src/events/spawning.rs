@@ -56,6 +56,7 @@ pub(super) fn bequeath(
     wait: Wait,
 ) -> Inheritance {
     entered.share_stack(entered.stack.end_of_frames(call.sp));
+    super::edges::follow_constructions(entered, task, call.pc);
     Inheritance {
         origin: origin_at(entered, task, construct, call.pc),
         name: task.next_name(),

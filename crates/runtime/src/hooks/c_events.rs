@@ -105,6 +105,7 @@ export! {
     fn release(address: usize) { events::release(address) }
     fn begin_initialiser(address: usize) { events::begin_initialiser(address) }
     fn end_initialiser(address: usize) { events::end_initialiser(address) }
+    fn constructed_for_thread() { events::constructed_for_thread() }
     fn offer(address: usize) { events::offer(address) }
     #[located]
     fn sending(descriptor: c_int) { adapters::sending(descriptor, caller()) }

@@ -125,10 +125,15 @@ pub fn count_of_possible_races(report: &Report) -> String {
         all if all == untried => format!(" ({})", printable(same[0])),
         some => format!(" ({} as {})", grouped(some), printable(same[0])),
     });
+    // As a run's last line, it must not read as a pass.
+    let others = match confirmed == 0 && report.has_errors() {
+        true => "; the errors above stand",
+        false => "",
+    };
     match total {
         0 => String::new(),
         _ => format!(
-            "fastracer: {when}{}: {} confirmed, {} tried in vain, {} untried{why}{}\n",
+            "fastracer: {when}{}: {} confirmed, {} tried in vain, {} untried{why}{others}{}\n",
             counted(total, "possible race"),
             grouped(confirmed),
             grouped(total - confirmed - untried),

@@ -30,8 +30,7 @@ fn learn_thread_number(pc: usize) {
 }
 
 fn took(lock: usize, pc: usize) {
-    locked_by_program(lock);
-    objects::using(lock, pc);
+    objects::entering(|| objects::using(lock, pc), || locked_by_program(lock));
 }
 
 /// What the driver renames a C or C++ program's own `omp_get_thread_num` to.

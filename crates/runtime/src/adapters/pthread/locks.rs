@@ -5,7 +5,7 @@
 
 use std::ffi::c_int;
 
-use super::objects::{changing, using};
+use super::objects::{changing, entering, using};
 use crate::adapters::caller::{Caller, checked_site, is_own_call};
 use crate::adapters::libc::original;
 use crate::events::{self, Asking, Holder, LockMode, MisuseKind};
@@ -85,18 +85,19 @@ fn take(
         request(lock, mode, false, (caller, pc));
     }
     let error = real();
+    let check_use = || match caller {
+        Caller::Checked => events::touch(lock.address(), pc),
+        _ => using(lock.address(), pc),
+    };
     if error == 0 || error == libc::EOWNERDEAD {
-        locked(lock.address(), mode, caller);
+        entering(check_use, || locked(lock.address(), mode, caller));
     } else if caller != Caller::Runtime {
         events::end_wait();
         events::refused();
         if lock.is_destroyed() && is_own_call(pc) {
             events::misuse(MisuseKind::InvalidLock, original(lock.address()), pc);
         }
-    }
-    match caller {
-        Caller::Checked => events::touch(lock.address(), pc),
-        _ => using(lock.address(), pc),
+        check_use();
     }
     error
 }

@@ -2,15 +2,30 @@
 //! and using it reads that.
 //!
 //! A use is checked before the call, since whoever the call lets go on may destroy the object. That of
-//! a lock is checked in its section, where it costs no moment of its own.
+//! a lock is checked once it is held.
 
 use std::ffi::c_int;
 
 use crate::adapters::libc::check;
+use crate::events;
 use crate::platform::interceptor;
 
 pub fn using(object: usize, pc: usize) {
     check(pc, |call| call.touch(object));
+}
+
+/// Checks the use of a lock that was just taken, while `enter` begins its section.
+#[inline(always)]
+pub fn entering(check_use: impl FnOnce(), enter: impl FnOnce()) {
+    // In the section, the threads' uses replace each other. But loops share states, which is cheaper
+    // if the uses of all locks have one lockset.
+    if events::is_in_loop() {
+        check_use();
+        enter();
+    } else {
+        enter();
+        check_use();
+    }
 }
 
 pub fn changing(object: usize, pc: usize) {
