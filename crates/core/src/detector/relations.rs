@@ -203,7 +203,7 @@ impl<'a, L, B: BaseTable<'a>> Source for Inquiry<'_, L, B> {
         let (relation, now) = (&mut self.relations.0[index_of(word)], self.task.graph.now());
         let base = self.bases.get(word.moment().base());
         // One look at the clock answers for the base's later steps too.
-        let reach = now.known.observed_time_of(&base.epoch.node).bits() + 1;
+        let reach = now.known.observed_time_from(base.epoch.as_ref()).bits() + 1;
         if let Ok(steps) = u32::try_from(reach.saturating_sub(base.epoch.time.bits()))
             && !base.label.stands_for_tasks()
         {

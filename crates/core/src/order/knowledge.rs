@@ -103,7 +103,7 @@ fn precedes_coarse(node: &Node, time: Time) -> bool {
         || (is_brief(time) && node.has_trace_at(Node::LEARNT, time))
 }
 
-/// The keys of stretches are hashes from here on, above the numbers of nodes.
+/// The keys of stretches are hashes from here on, above those of nodes.
 const STRETCH_KEYS: u64 = 1 << 61;
 
 fn key_of_stretch(node: u64, stretch: u64) -> u64 {
@@ -172,10 +172,11 @@ impl Knowledge {
     /// What this alone says of an epoch, whatever follows that.
     #[inline]
     pub(super) fn order_of(&self, EpochRef { node, time }: EpochRef) -> Order {
-        match node.number() {
-            Some(number) if time.leads_to(self.guaranteed.get(number)) => Order::Guaranteed,
-            Some(number) if self.has_stretch((node, number), time) => Order::Guaranteed,
-            Some(number) if time.leads_to(self.observed_time(number)) => Order::Observed,
+        let place = node.place_of(time);
+        match place.map(|(place, _)| (place.key, place.to_clock(time))) {
+            Some((key, at)) if at.leads_to(self.guaranteed.get(key)) => Order::Guaranteed,
+            Some(_) if self.has_stretch(node, time) => Order::Guaranteed,
+            Some((key, at)) if at.leads_to(self.observed_time(key)) => Order::Observed,
             _ if self.summary.has(Summary::COARSE) && precedes_coarse(node, time) => Order::Assumed,
             _ if self.summary.has(Summary::STOPPED) => Order::Assumed,
             _ => Order::Parallel,
@@ -183,9 +184,9 @@ impl Knowledge {
     }
 
     #[inline]
-    fn has_stretch(&self, (node, number): (&Node, u64), time: Time) -> bool {
-        node.has_trace_at(Node::STRETCHED, time)
-            && time <= self.guaranteed.get(key_of_stretch(number, time.stretch()))
+    fn has_stretch(&self, node: &Node, time: Time) -> bool {
+        let end = |number| self.guaranteed.get(key_of_stretch(number, time.stretch()));
+        node.has_trace_at(Node::STRETCHED, time) && node.number().is_some_and(|it| time <= end(it))
     }
 
     /// Adds to the guaranteed order what a task did from `start`, which begins a stretch, until `end`,
@@ -200,15 +201,18 @@ impl Knowledge {
         }
     }
 
-    /// The latest time of `node` that is known to precede only in this run.
+    /// The latest time of its node, from `start` on, that is known to precede only in this run.
     #[inline]
-    pub(crate) fn observed_time_of(&self, node: &Node) -> Time {
-        (node.number()).map_or(Time::NEVER, |number| self.observed_time(number))
+    pub(crate) fn observed_time_from(&self, start: EpochRef) -> Time {
+        match start.node.place_of(start.time) {
+            Some((place, end)) => place.to_node(self.observed_time(place.key)).min(end),
+            None => Time::NEVER,
+        }
     }
 
     #[inline]
-    fn observed_time(&self, number: u64) -> Time {
-        (self.observed.get(number)).max(self.brief.get(number))
+    fn observed_time(&self, key: u64) -> Time {
+        (self.observed.get(key)).max(self.brief.get(key))
     }
 
     #[inline]
@@ -250,7 +254,9 @@ impl Knowledge {
             }
             _ => self.clocks(strength),
         };
-        clocks.raise(node.assign_number(), time)
+        node.assign_number();
+        let (place, _) = node.place_of(time).expect("it has a number");
+        place.to_node(clocks.raise(place.key, place.to_clock(time)))
     }
 
     #[inline]
@@ -265,7 +271,32 @@ impl Knowledge {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::tasks::Task;
+    use crate::order::Epoch;
+    use crate::tasks::{Message, Precision, Task};
+
+    #[test]
+    fn a_chain_of_tasks_has_one_place_and_loses_no_order() {
+        let (mut parent, mut last) = (Task::root(), Message::default());
+        let mut epochs = Vec::new();
+        for _ in 0..100 {
+            let mut task = parent.spawn();
+            task.acquire(&last, Strength::Guaranteed);
+            let sent = task.epoch().to_owned();
+            last = Message::default();
+            last.add_past_of(&task, Precision::Exact, Strength::Guaranteed);
+            task.mark_release(Precision::Exact);
+            epochs.push((sent, task.epoch().to_owned(), last.clone()));
+            task.end();
+        }
+        let mut known = Knowledge::new();
+        epochs[60].2.teach(&mut known, Strength::Guaranteed);
+        let key = |it: &Epoch| it.node.place_of(it.time).map(|place| place.0.key);
+        for (index, (sent, later, _)) in epochs.iter().enumerate() {
+            assert_eq!(key(sent), key(&epochs[0].0));
+            assert_eq!(known.order_of(sent.as_ref()).is_guaranteed(), index <= 60);
+            assert_eq!(known.order_of(later.as_ref()), Order::Parallel);
+        }
+    }
 
     #[test]
     fn a_coarse_release_empties_the_clock_of_short_tasks_and_loses_no_order() {

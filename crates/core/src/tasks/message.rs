@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::Task;
-use crate::order::{Epoch, EpochRef, Knowledge, Node, Order, Point, Strength, Summary};
+use crate::order::{Epoch, EpochRef, Knowledge, Node, Order, Point, Strength, Summary, Time};
 
 /// This many releases are kept as they came. Most messages are replaced before anyone acquires
 /// them, so they never pay for a clock map.
@@ -193,8 +193,17 @@ impl Task {
         let is_news = !self.follows(message);
         if is_news {
             message.teach(&mut self.now.known, strength);
+            if strength == Strength::Guaranteed && self.now.epoch.time == Time::START {
+                self.join_chain(message);
+            }
         }
         is_news
+    }
+
+    fn join_chain(&self, message: &Message) {
+        let is_guaranteed = !(message.has_unticked || message.has_initialiser);
+        let mut releases = message.recent.iter().filter(|_| is_guaranteed);
+        releases.any(|it| self.now.epoch.node.succeed(&it.node, it.time));
     }
 
     #[inline]

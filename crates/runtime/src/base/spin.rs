@@ -9,6 +9,8 @@ use crate::platform;
 
 /// After this many turns, the thread that we wait for has probably lost its processor.
 const SPINS: u32 = 100;
+/// Some microseconds.
+const PATIENCE: u32 = 200;
 
 pub fn wait_until(done: impl Fn() -> bool) {
     let mut turns = 0;
@@ -47,6 +49,16 @@ impl<T> SpinLock<T> {
             wait_until(|| !self.taken.load(Relaxed));
         }
         Locked(self)
+    }
+
+    /// For a lock that threads take in tight loops. Whoever finds it taken stands back for a while, so
+    /// that the holder gets several turns before the lines that it guards move to another processor.
+    #[inline]
+    pub fn lock_patiently(&self) -> Locked<'_, T> {
+        self.try_lock().unwrap_or_else(|| {
+            (0..PATIENCE).for_each(|_| std::hint::spin_loop());
+            self.lock()
+        })
     }
 
     pub fn try_lock(&self) -> Option<Locked<'_, T>> {

@@ -279,7 +279,10 @@ fn change_variable(
     entered.share_stack(stack_pointer());
     let object = entered.objects.find_or_make(address)?;
     // Another task's last decrement waits here, so it cannot free the variable under our check.
-    let content = &mut *object.content();
+    let content = &mut *match change.loads {
+        true => object.content_for_update(),
+        false => object.content(),
+    };
     object.bump_version();
     let stores = real();
     let order = if stores { change.order } else { change.failure };

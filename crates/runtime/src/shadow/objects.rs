@@ -109,7 +109,17 @@ impl Object {
 
     #[inline]
     pub fn content(&self) -> Locked<'_, Content> {
-        let mut content = self.content.lock();
+        Self::renewed(self.content.lock())
+    }
+
+    /// For an update, which other threads often repeat in a loop.
+    #[inline]
+    pub fn content_for_update(&self) -> Locked<'_, Content> {
+        Self::renewed(self.content.lock_patiently())
+    }
+
+    #[inline(always)]
+    fn renewed(mut content: Locked<'_, Content>) -> Locked<'_, Content> {
         let era = states::era();
         if content.era != era {
             *content = Content {

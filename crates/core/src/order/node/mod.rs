@@ -1,11 +1,12 @@
 //! A node of the task graph: a task, or a bag of tasks that are joined together.
 
 mod bag;
+mod place;
 mod task;
 mod trace;
 
 use std::ptr::NonNull;
-use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed};
+use std::sync::atomic::Ordering::{Acquire, Relaxed};
 use std::sync::atomic::{
     AtomicBool, AtomicI64, AtomicPtr, AtomicU8, AtomicU16, AtomicU32, AtomicU64,
 };
@@ -25,7 +26,7 @@ pub struct Node {
     anchor: Option<Epoch>,
     /// A task's bag, or the moment that joined a bag.
     next: OnceLock<Epoch>,
-    /// The key in clock maps. Most nodes never get one.
+    /// Gives its [`place`] in clock maps.
     number: AtomicU64,
     pub(crate) stamp: Stamp,
     traces: AtomicU8,
@@ -173,21 +174,6 @@ impl Node {
             // Children that are left to a scope may yet be waited for sooner.
             Role::Bag(_) => (self.next()).or_else(|| self.promise().filter(|it| !it.node.is_bag())),
         }
-    }
-
-    #[inline]
-    pub(crate) fn number(&self) -> Option<u64> {
-        Some(self.number.load(Acquire)).filter(|&number| number != 0)
-    }
-
-    pub(super) fn assign_number(&self) -> u64 {
-        static NEXT: AtomicU64 = AtomicU64::new(1);
-        self.number().unwrap_or_else(|| {
-            let fresh = NEXT.fetch_add(1, Relaxed);
-            self.number
-                .compare_exchange(0, fresh, AcqRel, Acquire)
-                .map_or_else(|taken| taken, |_| fresh)
-        })
     }
 
     #[inline]
