@@ -103,6 +103,10 @@ fn precedes_coarse(node: &Node, time: Time) -> bool {
         || (is_brief(time) && node.has_trace_at(Node::LEARNT, time))
 }
 
+/// Past a coarse release, a clock gets this many of an epoch's ancestors, and the rest count as released.
+/// It drops the brief ones again and again, and a line of tasks can have any length.
+const NAMED_ANCESTORS: usize = 8;
+
 /// The keys of stretches are hashes from here on, above those of nodes.
 const STRETCH_KEYS: u64 = 1 << 61;
 
@@ -238,10 +242,15 @@ impl Knowledge {
     /// Adds an epoch, and the moments at which its ancestors spawned it.
     pub(crate) fn learn(&mut self, epoch: EpochRef, strength: Strength) {
         let (mut node, mut time) = (&**epoch.node, epoch.time);
+        let is_coarse = strength == Strength::Observed && self.summary.has(Summary::COARSE);
+        let mut generations = 0;
         // A node that was known already came with its ancestors.
         while self.raise(node, time, strength) == Time::NEVER {
             let Some(parent) = node.parent() else { break };
-            (node, time) = (parent.node, parent.time);
+            (node, time, generations) = (parent.node, parent.time, generations + 1);
+            if is_coarse && generations == NAMED_ANCESTORS {
+                return node.leave_trace_until(Node::RELEASED, time);
+            }
         }
     }
 
@@ -296,6 +305,22 @@ mod tests {
             assert_eq!(known.order_of(sent.as_ref()).is_guaranteed(), index <= 60);
             assert_eq!(known.order_of(later.as_ref()), Order::Parallel);
         }
+    }
+
+    #[test]
+    fn past_a_coarse_release_a_long_line_takes_few_places_and_loses_no_order() {
+        let mut line = vec![Task::root()];
+        for index in 0..100 {
+            let child = line[index].spawn();
+            line.push(child);
+        }
+        let mut known = Knowledge::new();
+        known.add(Summary::COARSE);
+        known.learn(line[100].epoch(), Strength::Observed);
+        let mut spawns = line.iter().filter_map(|it| it.epoch().node.parent());
+        assert!(spawns.all(|spawn| known.order_of(spawn).holds()));
+        let named = line.iter().filter_map(|it| it.epoch().node.number());
+        assert_eq!(named.count(), NAMED_ANCESTORS);
     }
 
     #[test]

@@ -10,7 +10,7 @@ namespace fastracer {
 namespace onetbb {
 
 // Lives while a container constructs an object. If that is an `Element` and not one of its own
-// nodes, the constructor is checked, and with `Publishes` its end is released on its address.
+// nodes, the constructor is checked, and with `Publishes` its end is offered on its address.
 template <class Element, bool Publishes> class Constructing : Library {
 public:
   template <class Other> explicit Constructing(Other*) : element_(nullptr) {}
@@ -18,7 +18,7 @@ public:
     __fastracer_set_mode(FASTRACER_USER);
   }
   FASTRACER_UNCHECKED ~Constructing() {
-    if (Publishes && element_) __fastracer_release(element_);
+    if (Publishes && element_) __fastracer_offer(element_);
   }
 
 private:

@@ -26,13 +26,13 @@ struct RunningInGraph : Job::Running {
 // Positions that lie far apart share an edge.
 class MessageEdges {
 public:
-  void stored(std::size_t position) const { __fastracer_release(edge(position)); }
+  void stored(std::size_t position) const { __fastracer_offer(edge(position)); }
   void fetched(std::size_t position) const {
     if (is_growing) return;
     __fastracer_observe(edge(position), 0);
     if (!is_sequence) return;
     __fastracer_observe(&is_sequence, 0);
-    __fastracer_release(&is_sequence);
+    __fastracer_offer(&is_sequence);
   }
 
   bool is_growing = false;
@@ -51,7 +51,7 @@ public:
   void admit(std::size_t threshold) {
     if (count_++ >= threshold) __fastracer_observe(this, 0);
   }
-  void make_room() const { __fastracer_release(this); }
+  void make_room() const { __fastracer_offer(this); }
 
 private:
   std::atomic<std::size_t> count_{0};

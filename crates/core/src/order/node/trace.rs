@@ -45,8 +45,13 @@ impl Node {
     /// For all that the task has done and will do on this node.
     #[inline]
     pub(crate) fn leave_trace(&self, trace: u8) {
-        if !self.has_trace_at(trace << IN_ANCESTORS, Time::LAST) {
-            self.trace_ancestors(trace);
+        self.leave_trace_until(trace, Time::LAST);
+    }
+
+    #[inline]
+    pub(crate) fn leave_trace_until(&self, trace: u8, time: Time) {
+        if !self.has_trace_at(trace << IN_ANCESTORS, time) {
+            self.trace_ancestors(trace, time);
         }
     }
 
@@ -60,11 +65,11 @@ impl Node {
 
     /// Both walks mark the far end first, since another thread stops at the first mark that it meets.
     #[inline(never)]
-    fn trace_ancestors(&self, trace: u8) {
+    fn trace_ancestors(&self, trace: u8, until: Time) {
         fn parent<'a>((node, _): &(&'a Node, Time)) -> Option<(&'a Node, Time)> {
             node.parent().map(|it| (&**it.node, it.time))
         }
-        let line = successors(Some((self, Time::LAST)), parent);
+        let line = successors(Some((self, until)), parent);
         let new = line.take_while(|(node, time)| node.extend_trace(trace << IN_ANCESTORS, *time));
         for (node, time) in SmallVec::<[_; 8]>::from_iter(new).into_iter().rev() {
             node.trace_way_out(trace, time);
