@@ -94,7 +94,7 @@ fn colliding_threads_see_each_other_and_no_update_is_lost() {
 fn no_thread_is_inside_a_closed_gate() {
     check(|| {
         let gate = leak(gate::Gate::new());
-        gate.set_can_fence_others(false);
+        gate.set_can_fence_others(true);
         let passes = leak([gate::Pass::new(), gate::Pass::new()]);
         // Odd during a collection.
         let steps = leak(AtomicU64::new(0));
@@ -105,7 +105,7 @@ fn no_thread_is_inside_a_closed_gate() {
                     let seen = steps.load(SeqCst);
                     assert!(seen.is_multiple_of(2));
                     pass.leave();
-                    if gate.enter_again(pass, opening) {
+                    if gate.enter_again(pass, gate.for_entering_again(opening)) {
                         assert_eq!(steps.load(SeqCst), seen);
                     }
                     pass.leave();
