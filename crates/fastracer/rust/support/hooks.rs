@@ -4,7 +4,7 @@ use crate::events::{Library, name, raw};
 
 unsafe extern "C" {
     safe fn __fastracer_callback_begin();
-    safe fn __fastracer_task_end();
+    fn __fastracer_task_end();
 }
 
 static REGISTERED: u8 = 0;
@@ -34,7 +34,8 @@ impl Drop for Running {
     #[inline(never)]
     fn drop(&mut self) {
         if self.0.is_some() {
-            __fastracer_task_end();
+            // SAFETY: `begin` began the current task, and guards drop in reverse order.
+            unsafe { __fastracer_task_end() };
         }
     }
 }
