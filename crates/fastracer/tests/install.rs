@@ -41,21 +41,26 @@ fn assert_works_from(project: &Project, prefix: &str) {
 #[test]
 fn cargo_installs_from_git_and_from_the_packaged_crates() {
     let project = with_checkout();
+    // A folder of unpacked crates stands for the registry. The runtime need not be fast here.
+    project.write(
+        "cargo-home/config.toml",
+        "source.crates-io.replace-with = 'local'
+         source.local.directory = 'registry'
+         profile.runtime.package.fastracer-runtime = { opt-level = 1, codegen-units = 16 }
+         profile.runtime.package.fastracer-core.opt-level = 1
+         profile.runtime.package.fastracer-engines.opt-level = 0",
+    );
     let installed = project.shell(
         "cd checkout; git init -q; git add .
          git -c user.name=test -c user.email=test@example.com commit -qm test
          cargo package --quiet --no-verify --workspace --exclude fastracer-bench --target-dir ../packed
          cargo vendor --quiet --locked ../registry
+         export CARGO_HOME=$OLDPWD/cargo-home
          cargo install --debug --locked --git file://$PWD fastracer --root ../from-git",
     );
     installed.succeeds();
     assert_works_from(&project, "from-git");
 
-    // A folder of unpacked crates stands for the registry.
-    project.write(
-        "cargo-home/config.toml",
-        "source.crates-io.replace-with = 'local'\nsource.local.directory = 'registry'\n",
-    );
     let installed = project.shell(
         r#"for crate in packed/package/*.crate; do
                tar -xf $crate -C registry

@@ -121,7 +121,7 @@ impl<L: SharedLock> Task<L> {
             return self.check_fully(context, (history, tag), access, &mut store);
         }
         let changed = !short.entries().is_empty();
-        if changed && !store(short.entries()) {
+        if changed && !store_bounded(short.entries(), (later, access.detail), &mut store) {
             return None;
         }
         for (earlier, order) in short.conflicts(history, tag) {
@@ -162,7 +162,7 @@ impl<L: SharedLock> Task<L> {
         let (scratch, mut outcome) = (history::Scratch::new(), Outcome::default());
         let (detail, accessed) = (access.detail, (now, locks, label));
         history::record((history, tag), accessed, detail, &scratch, &mut outcome);
-        if outcome.changed && !store(&outcome.entries) {
+        if outcome.changed && !store_bounded(&outcome.entries, (later, detail), store) {
             return None;
         }
         let known = context.findings.len();
@@ -210,4 +210,17 @@ impl<L: SharedLock> Task<L> {
         }
         answer
     }
+}
+
+/// Stores a history to which `access` may just have been added.
+#[inline(always)]
+fn store_bounded(
+    entries: &[Draft],
+    (access, detail): (Draft, Detail),
+    store: &mut (impl FnMut(&[Draft]) -> bool + ?Sized),
+) -> bool {
+    let scratch = history::Scratch::new();
+    let may_be_crowded = entries.len() > 2 && detail.lossy && access.epoch.time.iteration() != 0;
+    let joined = may_be_crowded.then(|| history::join_team(entries, access, &scratch));
+    store(joined.flatten().as_deref().unwrap_or(entries))
 }

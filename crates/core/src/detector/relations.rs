@@ -173,7 +173,7 @@ impl<'a, L, B: BaseTable<'a>> Inquiry<'_, L, B> {
             guaranteed: steps,
             certain: steps,
             flags: (u8::from(is_own) * OWN)
-                | (u8::from(entry.locks.has_partial() && !entry.locks.has_whole())
+                | (u8::from(entry.locks.has_forgotten() && !entry.locks.has_whole())
                     * FORGOTTEN_LOCKS)
                 | (u8::from(covers_task) * COVERS_TASK),
         };

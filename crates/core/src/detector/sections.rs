@@ -185,8 +185,11 @@ impl<L: SharedLock> Task<L> {
     /// The task has learnt of others, whose accesses may so lie within its open sections.
     #[inline]
     pub(super) fn enclose_others(&mut self) {
+        let has_edges = self.graph.now().known.has_edges();
         for section in &mut self.holdings.sections {
-            section.encloses |= section.has_released;
+            // Its children may have released for it.
+            section.encloses |=
+                section.has_released || (has_edges && section.spawned_from.is_some());
         }
     }
 

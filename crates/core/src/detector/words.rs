@@ -208,7 +208,7 @@ impl Visitor<'_> {
     /// Whether the entry is the task's own, and has forgotten the locks that the access lacks.
     #[inline(always)]
     fn may_take_locks_of(&self, earlier: Draft) -> bool {
-        earlier.locks.has_partial()
+        earlier.locks.has_forgotten()
             && earlier.is_current(self.later.epoch)
             && !earlier.label.stands_for_tasks()
             && earlier.locks.is_within(self.later.locks)

@@ -127,13 +127,13 @@ impl Label {
         self.has(FOR_OTHER_TASKS)
     }
 
-    /// The label of a join point for reads like this one.
+    /// The label of a join point for accesses like this one.
     pub(super) fn join_point(self) -> Self {
         Self {
-            site: u32::MAX - u32::from(self.is_atomic()),
+            site: u32::MAX - u32::from(self.flags & (WRITES | ATOMIC)),
             code: 0,
             bytes: self.bytes,
-            flags: self.flags & ATOMIC | JOIN_POINT | FOR_OTHER_SITES,
+            flags: self.flags & (WRITES | ATOMIC | DECIDES) | JOIN_POINT | FOR_OTHER_SITES,
         }
     }
 

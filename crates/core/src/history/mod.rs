@@ -11,6 +11,7 @@ mod prune;
 mod record;
 mod retainer;
 mod short;
+mod team;
 mod tidy;
 mod word;
 
@@ -23,6 +24,7 @@ pub use prune::prune;
 pub use record::{Detail, Doubt};
 pub(crate) use record::{Outcome, Scratch, first, guard, may_hide_race, record};
 pub use retainer::Retainer;
+pub(crate) use team::join_team;
 pub(crate) use tidy::settled;
 pub use tidy::{compact, make_shareable};
 pub use word::{BaseTable, Bases, Moment, Word, Words};

@@ -287,6 +287,18 @@ impl Lockset {
                 .all(|hold| hold.partial || Self::is_shared_with(hold, other))
     }
 
+    /// The same for its locks and owners alone.
+    pub(crate) fn is_within_but_for_threads(&self, other: &Self) -> bool {
+        let mut holds = self.holds().iter();
+        holds.all(|it| Class::of(it.lock) == Class::Thread || Self::is_shared_with(it, other))
+    }
+
+    #[must_use]
+    pub(crate) fn without_threads(&self) -> Self {
+        let is_kept = |hold: &&Hold| Class::of(hold.lock) != Class::Thread;
+        self.holds().iter().filter(is_kept).cloned().collect()
+    }
+
     pub(crate) fn meets(&self, other: &Self) -> bool {
         self.holds()
             .iter()
@@ -296,6 +308,12 @@ impl Lockset {
     #[inline]
     pub(crate) fn has_partial(&self) -> bool {
         self.0.as_ref().is_some_and(|set| set.has_partial)
+    }
+
+    /// Whether it may have had any lock besides those that it names.
+    #[inline]
+    pub(crate) fn has_forgotten(&self) -> bool {
+        self.holds().first().is_some_and(|it| it.lock == FORGOTTEN)
     }
 
     #[inline]
@@ -353,7 +371,7 @@ impl Lockset {
 
     #[inline(never)]
     fn guard_by_holds((one, ours): (EpochRef, &Self), (other, theirs): (EpochRef, &Self)) -> Guard {
-        let mut guard = if ours.holds()[0].lock == FORGOTTEN {
+        let mut guard = if ours.has_forgotten() {
             Guard::Partial
         } else {
             Guard::Unguarded

@@ -40,6 +40,8 @@ pub struct Constructs {
     pub owners: bool,
     /// Regions, with their barriers and series.
     pub regions: bool,
+    /// It starts with a team of several members, each of which starts with a loop.
+    pub large_team: bool,
     /// A restriction: sections hold only accesses.
     pub flat: bool,
     /// A restriction: each location is atomic, or has its lock, thread or owner. A race makes a task
@@ -66,6 +68,7 @@ impl Constructs {
         threads: false,
         owners: false,
         regions: false,
+        large_team: false,
         flat: false,
         tidy: false,
     };
@@ -102,7 +105,7 @@ pub fn generate(random: &mut Rng, constructs: Constructs, size: usize) -> Block 
         may: constructs,
         budget: size,
     };
-    let mut program = Block::new();
+    let mut program = Block::from_iter(constructs.large_team.then(|| generator.large_team()));
     while generator.budget > 0 {
         generator.statement(Place::default(), &mut program);
     }
@@ -182,6 +185,24 @@ impl Generator<'_> {
             self.row(at.in_child(), length)
         })
         .collect()
+    }
+
+    fn large_team(&mut self) -> Statement {
+        let (at, budget) = (Place::default(), self.budget);
+        let members = (0..self.random.usize(3..6)).map(|_| {
+            self.budget = budget / 5;
+            let share = Statement::Loop(vec![self.row(at, 2)]);
+            let learns = self.may.threads && self.random.bool();
+            let start = learns.then_some(Statement::Event(Event::LearnThread(Lasting::Region)));
+            let rest = self.random.bool().then(|| self.block(at));
+            Block::from_iter(
+                start
+                    .into_iter()
+                    .chain([share])
+                    .chain(rest.into_iter().flatten()),
+            )
+        });
+        Statement::Team(vec![members.collect()])
     }
 
     fn statement(&mut self, at: Place, block: &mut Block) {

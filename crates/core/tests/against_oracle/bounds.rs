@@ -126,6 +126,30 @@ fn lossy_histories() {
 }
 
 #[test]
+fn lossy_histories_of_large_teams() {
+    let bounds = [(0, 4, 0), (2, 3, 1)].map(|(cap, lossy, words)| Limits {
+        cap,
+        lossy,
+        words,
+        ..NONE
+    });
+    let large_team = true;
+    for constructs in [Constructs::BASIC, Constructs::ALL] {
+        for tidy in [false, true] {
+            assert_honest(
+                Constructs {
+                    large_team,
+                    tidy,
+                    updates: true,
+                    ..constructs
+                },
+                &bounds,
+            );
+        }
+    }
+}
+
+#[test]
 fn histories_in_words() {
     let all = [
         (0, 4, 4, false),

@@ -18,6 +18,11 @@ impl Node {
             .map(Epoch::as_ref)
     }
 
+    #[inline]
+    pub(crate) fn next_or_promise(&self) -> Option<EpochRef<'_>> {
+        self.next().or_else(|| self.promise())
+    }
+
     /// An epoch that follows the group's bag if the task that filled it also waits for it.
     pub(in crate::order) fn guess(&self) -> Option<EpochRef<'_>> {
         let bag = self.as_bag()?;
