@@ -236,7 +236,12 @@ impl Draft<'_> {
         match (now.known.summary().followed(), self.locks.threads()) {
             (followed, _) if followed.is_empty() => false,
             (_, held) if held.is_empty() => self.epoch.leads_to_trace(Node::HELD),
-            (followed, held) => followed.meets(held),
+            (followed, held) if followed.meets(held) => true,
+            // It may have come to hold its own thread later.
+            _ => {
+                self.locks.has_only_borrowed_threads()
+                    && self.epoch.node.has_trace_at(Node::HELD, self.epoch.time)
+            }
         }
     }
 

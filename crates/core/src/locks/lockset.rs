@@ -293,6 +293,11 @@ impl Lockset {
         holds.all(|it| Class::of(it.lock) == Class::Thread || Self::is_shared_with(it, other))
     }
 
+    pub(crate) fn has_only_borrowed_threads(&self) -> bool {
+        let mut holds = self.holds().iter();
+        holds.all(|it| it.is_borrowed || Class::of(it.lock) != Class::Thread)
+    }
+
     #[must_use]
     pub(crate) fn without_threads(&self) -> Self {
         let is_kept = |hold: &&Hold| Class::of(hold.lock) != Class::Thread;

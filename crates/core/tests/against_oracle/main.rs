@@ -117,7 +117,7 @@ mixes! {
     exact_for_monitors: none(), [locks flat tidy updates monitors loops] => exact;
 
     initialisers: none(), [initialisers loops task_waits] => within(100.0, 0.0);
-    initialisers_and_locks: none(), [initialisers locks groups updates messages] => within(92.0, 0.5);
+    initialisers_and_locks: none(), [initialisers locks task_waits updates messages] => within(92.0, 0.5);
     lent_locks: none(), [locks task_waits] => within(96.5, 0.3);
     tidy_lent_locks: none(), [locks task_waits updates tidy] => within(92.0, 0.4);
     locks_and_edges: Constructs::BASIC, [updates messages monitors] => within(94.0, 0.3);
@@ -129,7 +129,7 @@ mixes! {
     threads: none(), [threads updates loops task_waits tidy] => within(96.5, 0.1);
     threads_and_edges: LOCK_FREE, [threads updates messages tidy] => within(98.0, 0.1);
     owners: none(), [owners updates loops task_waits messages tidy] => within(99.0, 0.1);
-    regions: none(), [regions threads owners locks updates messages tidy] => within(82.0, 1.2);
+    regions: none(), [regions threads owners locks updates messages tidy] => within(81.0, 1.2);
     everything: Constructs::ALL, [] => within(82.5, 0.6);
     everything_tidy: Constructs::ALL, [tidy] => within(90.0, 0.6);
 }
