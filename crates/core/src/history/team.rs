@@ -23,9 +23,7 @@ pub(crate) fn join_team<'a>(
     // A later task of its thread may depend on a write.
     (is_plain && !(has_threads && access.label.writes())).then_some(())?;
     let is_own = |it: &Draft| it.label.is_tagged() && it.epoch.shares_node_with(access.epoch);
-    let is_access = |it: &Draft| {
-        is_own(it) && it.label.site == access.label.site && it.locks.hash() == access.locks.hash()
-    };
+    let is_access = |it: &Draft| is_own(it) && it.same_class(&access);
     entries.iter().any(is_access).then_some(())?;
     let team = way_of(access.epoch).skip(2).find(|it| it.node.is_bag())?;
     let own_branch = branch_of(access.epoch, team)?;
